@@ -1,0 +1,19 @@
+"""A word aligner. Write `align`."""
+
+from abc import ABC, abstractmethod
+
+from mtframe.contracts.plugin import Plugin
+from mtframe.contracts.ragged import Ragged
+from mtframe.contracts.training import Corpus
+from mtframe.contracts.workers import Workers
+
+
+class Aligner(Plugin, ABC):
+    """Chosen by `[aligner] use`. It is trained, loaded, and then applied to the training corpus."""
+
+    @abstractmethod
+    def align(self, corpus: Corpus, workers: Workers) -> Ragged:
+        """One row of sorted links for each pair, as `Ragged.from_links` makes them.
+
+        The corpus may be new text, with unknown words and empty sides.
+        """

@@ -1,0 +1,78 @@
+"""A search for the best translations. Write `decode`.
+
+A decoder returns only which options it chose, in which order. The core computes the feature values from that,
+so that the score is weights · features whatever the search did.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple, Protocol
+
+from mtframe.contracts.options import Options
+from mtframe.contracts.plugin import Plugin
+from mtframe.contracts.ragged import Array, Ragged
+from mtframe.contracts.text import Text
+
+FINISH = -1
+
+
+class StatefulCalls(NamedTuple):
+    """The stateful features as C functions, which `mtframe.kit.stateful.advance` calls from a kernel."""
+
+    functions: Array  # int64 addresses
+    data: Array  # int64: each one's first argument
+    start_states: Array  # int64
+    bounds: Array  # int64: feature f has scores bounds[f] up to bounds[f + 1]
+    weights: Array  # float64, one for each score
+
+
+class SearchSpace(Protocol):
+    """Options with their weighted scores. Every source word has an option of its own."""
+
+    options: Options
+    score: Array  # float64 (options,): the phrase features
+    estimate: Array  # float64 (options,): the same, and the stateful features' guess without context
+    # float32 (options, 2, 8): by unit (phrase, block) and event, as `ReorderingModel.columns` orders them
+    reordering: Array
+    stateful: StatefulCalls
+
+    def jump_scores(self, limit: int) -> Array:
+        """float64: entry `limit + jump` is the weighted score of that jump."""
+
+    def advance(self, states: tuple[int, ...], option: int) -> tuple[tuple[int, ...], float]:
+        """For a search in Python: the states after an option, or FINISH, and its weighted stateful score."""
+
+
+class Model(Protocol):
+    """The tables, features and weights of a system."""
+
+    def options(self, sentences: Text, limit: int) -> Options:
+        """The best `limit` translations of each span by each table (0: all), and copies of unknown words."""
+
+    def space(self, options: Options) -> SearchSpace: ...
+
+    def weight(self, score_name: str) -> float:
+        """The weight of one of the decoder's own scores."""
+
+
+class Derivations(NamedTuple):
+    """Translations as sequences of options. Every sentence has at least one, perhaps of no options."""
+
+    space: SearchSpace
+    paths: Ragged  # int32 rows of `space.options`, in target order
+    bounds: Array  # int64: sentence i has paths bounds[i] up to bounds[i + 1]
+    scores: Array | None = None  # (paths, the decoder's own score names)
+
+
+class Decoder(Plugin, ABC):
+    """Chosen by `[decoder] use`."""
+
+    # False for a decoder that makes its own options. Default tables and reordering models are then off.
+    uses_tables: ClassVar[bool] = True
+    # Scores of its own, tuned like any feature's.
+    score_names: Sequence[str] = ()
+    initial_weights: float | Sequence[float] = 0.0
+
+    @abstractmethod
+    def decode(self, model: Model, sentences: Text, nbest: int) -> Derivations:
+        """Up to `nbest` translations with distinct words for each sentence. Sentences may be empty."""

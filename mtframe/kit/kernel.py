@@ -1,0 +1,76 @@
+"""`@kernel`: a numba function that releases the GIL and is cached on disk.
+
+numba's own cache does not notice a change in a kernel that another file's kernel calls. So each module's
+kernels are cached in a folder named for its source and that of the modules it imports from.
+"""
+
+import hashlib
+import re
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from mtframe.kit.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(rb"^from ([\w.]+) import", re.MULTILINE)
+_config_lock = threading.RLock()
+
+
+@cache
+def source_digest(module_name: str) -> str:
+    """Covers the module and what it imports with `from … import` from its own package or the kit."""
+    module = sys.modules.get(module_name)
+    path, package = getattr(module, "__file__", None), getattr(module, "__package__", None) or ""
+    source = Path(path).read_bytes() if path else b""
+    digest = hashlib.sha256(source)
+    for imported in map(bytes.decode, _IMPORT.findall(source)):
+        if imported.startswith((".", "mtframe.kit.", "mtframe.formats.", package + ".")):
+            digest.update(source_digest(resolve_name(imported, package)).encode())
+    return digest.hexdigest()[:16]
+
+
+@contextmanager
+def cached_under(digest: str) -> Iterator[None]:
+    """Functions that are given to numba in this block keep their code in the folder for `digest`."""
+    checked = "-checked" if numba.config.BOUNDSCHECK else ""
+    with _config_lock:
+        previous = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(cache_folder() / "kernels" / numba.__version__ / (digest + checked))
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = previous
+
+
+def _jit(function: Function, **options: Any) -> Function:
+    with cached_under(source_digest(function.__module__)):
+        jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(Function, jit(function))
+
+
+def kernel(function: Function) -> Function:
+    """For a function that is called from Python or allocates arrays. It checks no bounds."""
+    return _jit(function, cache=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """For a function that is called from Python and allocates nothing, so counts no references."""
+    return _jit(function, cache=True, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """For a function that only kernels call, and that neither allocates nor returns arrays.
+
+    It is inlined and counts no references, so passing it named tuples of arrays costs nothing.
+    Calling it from Python is an error.
+    """
+    return _jit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)

@@ -1,0 +1,1 @@
+"""From a config to a trained system: registry, cached steps, tuning, translating."""

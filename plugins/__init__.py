@@ -1,0 +1,1 @@
+"""The built-in plugins. Each is found through its own entry point, like any other."""

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded, and with no deadline, since a first example may compile a kernel.
+settings.register_profile(
+    "mtframe",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("mtframe")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The real corpora and Moses's results, which are kept beside the checkout."""
+    folder = Path(os.environ.get("MTFRAME_SHARED", Path(__file__).parents[2] / "shared"))
+    if not (folder / "moses").is_dir():
+        pytest.skip(f"needs the real corpora and Moses's results in {folder}")
+    return folder
