@@ -1,0 +1,154 @@
+"""Och's exact line search: corpus BLEU at weights + step * direction, for every step within a reach.
+
+A hypothesis's score is the line `height + step * slope`. A sentence's choice changes only at the corners
+of its lines' upper envelope, so BLEU is constant between the corners of all sentences.
+
+The envelope needs no sort. The winners at -reach, 0 and reach are on it; any other line on it must pass
+above a point where two of those cross. The few that do are walked from left to right.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtframe import Array
+from mtframe.kit.bleu import COLUMNS, effective_bleu
+from mtframe.kit.kernel import inner, lean_kernel
+
+
+class Lines(NamedTuple):
+    bounds: Array  # int64: sentence i has lines bounds[i] up to bounds[i + 1]
+    height: Array  # float32
+    slope: Array  # float32
+
+
+class Corners(NamedTuple):
+    """At `step[i]` a sentence's choice changes from row `before[i]` to `after[i]`. With room for every line."""
+
+    step: Array  # float64
+    before: Array  # int32
+    after: Array  # int32
+
+    @staticmethod
+    def room_for(lines: int) -> "Corners":
+        return Corners(np.empty(lines), np.empty(lines, np.int32), np.empty(lines, np.int32))
+
+
+class Profile(NamedTuple):
+    """BLEU is `bleu[i]` from `edges[i]` to `edges[i + 1]`. Where corners coincide, the interval is empty."""
+
+    edges: Array
+    bleu: Array
+
+
+def profile(lines: Lines, statistics: Array, reach: float, corners: Corners) -> Profile:
+    """`corners` is scratch space."""
+    summed = np.zeros(COLUMNS, np.int64)
+    count = _find_corners(lines, statistics, float(reach), corners, np.empty_like(corners.after), summed)
+    order = np.argsort(corners.step[:count])
+    bleu = np.empty(count + 1)
+    _sweep(corners, order, statistics, summed, bleu)
+    return Profile(np.concatenate([[-reach], corners.step[order], [reach]]), bleu)
+
+
+@inner
+def _winners(height: Array, slope: Array, reach: float) -> tuple[int, int, int]:
+    """The first highest line at -reach, 0 and reach."""
+    left = middle = right = 0
+    at_left = at_middle = at_right = -np.inf
+    for line in range(len(height)):
+        level, rise = np.float64(height[line]), reach * slope[line]
+        if level - rise > at_left:
+            left, at_left = line, level - rise
+        if level > at_middle:
+            middle, at_middle = line, level
+        if level + rise > at_right:
+            right, at_right = line, level + rise
+    return left, middle, right
+
+
+@inner
+def _crossing(height: Array, slope: Array, flatter: int, steeper: int) -> float:
+    """0 for lines that do not cross."""
+    rise = np.float64(slope[steeper]) - slope[flatter]
+    return (np.float64(height[flatter]) - height[steeper]) / rise if rise > 0 else 0.0
+
+
+@inner
+def _contenders(height: Array, slope: Array, reach: float, kept: Array) -> tuple[int, int]:
+    """Lists in `kept` the lines that may win within reach. Gives their number and the leftmost winner."""
+    left, middle, right = _winners(height, slope, reach)
+    low, high = _crossing(height, slope, left, middle), _crossing(height, slope, middle, right)
+    at_low, at_high = height[middle] + low * slope[middle], height[middle] + high * slope[middle]
+    count = 0
+    for line in range(len(height)):
+        above = (height[line] + low * slope[line] > at_low) | (height[line] + high * slope[line] > at_high)
+        kept[count] = line
+        count += above | (line == middle) | (line == right)
+    return count, left
+
+
+@inner
+def _next_winner(height: Array, slope: Array, winner: int, kept: Array, count: int) -> tuple[int, float, int]:
+    """The line that first overtakes the winner, where it does, and how many steeper lines stay in `kept`."""
+    successor, step, steeper = winner, np.inf, 0
+    for place in range(count):
+        line = kept[place]
+        if slope[line] > slope[winner]:
+            kept[steeper] = line
+            steeper += 1
+            crossing = _crossing(height, slope, winner, line)
+            if crossing < step:
+                successor, step = line, crossing
+    return successor, step, steeper
+
+
+@lean_kernel
+def _find_corners(
+    lines: Lines, statistics: Array, reach: float, corners: Corners, kept: Array, summed: Array
+) -> int:
+    """Gives the number of corners, and adds to `summed` the statistics of the winners at -reach."""
+    found = 0
+    for sentence in range(len(lines.bounds) - 1):
+        first, stop = lines.bounds[sentence], lines.bounds[sentence + 1]
+        height, slope = lines.height[first:stop], lines.slope[first:stop]
+        count, winner = _contenders(height, slope, reach, kept)
+        for column in range(COLUMNS):
+            summed[column] += statistics[first + winner, column]
+        previous = -reach
+        while True:
+            successor, step, count = _next_winner(height, slope, winner, kept, count)
+            if step >= reach:
+                break
+            # Rounding must not put a sentence's corners out of order.
+            previous = corners.step[found] = max(step, previous)
+            corners.before[found], corners.after[found] = first + winner, first + successor
+            winner = successor
+            found += 1
+    return found
+
+
+@lean_kernel
+def _sweep(corners: Corners, order: Array, statistics: Array, summed: Array, bleu: Array) -> None:
+    for place in range(len(bleu)):
+        # Among corners that coincide, the sum may be of no real choice.
+        real = place in (0, len(order)) or corners.step[order[place - 1]] < corners.step[order[place]]
+        bleu[place] = effective_bleu(summed) if real else 0.0
+        if place < len(order):
+            before, after = corners.before[order[place]], corners.after[order[place]]
+            for column in range(COLUMNS):
+                summed[column] += statistics[after, column] - statistics[before, column]
+
+
+@lean_kernel
+def project(columns: Array, bounds: Array, vector: Array, result: Array) -> None:
+    """result = vector · columns, all float32. Unlike BLAS, it starts no threads and rounds equal rows alike."""
+    for sentence in range(len(bounds) - 1):
+        first, stop = bounds[sentence], bounds[sentence + 1]
+        total = result[first:stop]
+        for line in range(len(total)):
+            total[line] = 0
+        for feature in range(len(vector)):
+            column, weight = columns[feature, first:stop], vector[feature]
+            for line in range(len(total)):
+                total[line] += weight * column[line]
