@@ -1,0 +1,22 @@
+"""Case left alone."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from mtframe import Caser, hookimpl
+
+
+@attrs.define
+class Keep(Caser):
+    """Leaves case as it is."""
+
+    name = "keep"
+
+    def apply(self, words: Sequence[str]) -> list[str]:
+        return list(words)
+
+
+@hookimpl
+def mtframe_casers() -> list[type[Caser]]:
+    return [Keep]

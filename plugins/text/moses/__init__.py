@@ -1,0 +1,50 @@
+"""Raw text to words and back, by the rules of Moses's tokeniser."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import attrs
+
+from mtframe import Tokenizer, hookimpl
+from mtframe.kit.languages import bleu_tokenizer_for
+from mtframe.kit.markup import is_markup
+
+if TYPE_CHECKING:
+    from .splitting import Splitter
+
+
+@attrs.define
+class Moses(Tokenizer):
+    """Splits off punctuation as Moses does, without escaping, and joins it again in translations.
+
+    Placeholders, tags and URLs stay whole. Chinese, Japanese, Thai and the like are split into characters.
+    """
+
+    name = "moses"
+    default = True
+
+    def tokenize(self, line: str) -> list[str]:
+        return self._splitter.split(line)
+
+    def detokenize(self, words: Sequence[str], source: str) -> str:
+        from .joining import join
+
+        return join(words, source, self._splitter)
+
+    def is_protected(self, word: str) -> bool:
+        return is_markup(word)
+
+    def bleu_tokenizer(self) -> str:
+        return bleu_tokenizer_for(self.language)
+
+    @cached_property
+    def _splitter(self) -> "Splitter":
+        from .splitting import Splitter
+
+        return Splitter(self.language)
+
+
+@hookimpl
+def mtframe_tokenizers() -> list[type[Tokenizer]]:
+    return [Moses]
