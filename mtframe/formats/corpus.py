@@ -34,7 +34,7 @@ def corpus_files(path: Path, source: str, target: str) -> list[Path]:
 
 
 def corpus_name(path: Path, *languages: str) -> str:
-    """`corpus/test`, `test.zh.gz` and `test.tmx` are all `test`. With no languages, any two letters are one."""
+    """`corpus/test`, `test.zh.gz` and `test.tmx` are all `test`. Without languages, two letters are one."""
     path = _uncompressed(path)
     ending = path.suffix[1:]
     is_language = ending in languages if languages else re.fullmatch("[a-z]{2}", ending)

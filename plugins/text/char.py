@@ -48,5 +48,5 @@ def _characters(text: str) -> Sequence[str]:
 
 
 @hookimpl
-def mtframe_tokenizers() -> list[type[Tokenizer]]:
+def mtframe_text() -> list[type[Tokenizer]]:
     return [Characters]

@@ -18,5 +18,5 @@ class Keep(Caser):
 
 
 @hookimpl
-def mtframe_casers() -> list[type[Caser]]:
+def mtframe_text() -> list[type[Caser]]:
     return [Keep]

@@ -20,5 +20,5 @@ class Lower(Caser):
 
 
 @hookimpl
-def mtframe_casers() -> list[type[Caser]]:
+def mtframe_text() -> list[type[Caser]]:
     return [Lower]

@@ -118,5 +118,5 @@ def _start_mask(text: Text, words: Sequence[str]) -> Array:
 
 
 @hookimpl
-def mtframe_casers() -> list[type[Caser]]:
+def mtframe_text() -> list[type[Caser]]:
     return [Truecase]

@@ -26,5 +26,5 @@ class Whitespace(Tokenizer):
 
 
 @hookimpl
-def mtframe_tokenizers() -> list[type[Tokenizer]]:
+def mtframe_text() -> list[type[Tokenizer]]:
     return [Whitespace]

@@ -46,5 +46,5 @@ class Moses(Tokenizer):
 
 
 @hookimpl
-def mtframe_tokenizers() -> list[type[Tokenizer]]:
+def mtframe_text() -> list[type[Tokenizer]]:
     return [Moses]
