@@ -1,51 +1,82 @@
-"""One climb: line searches along each feature and along random directions, until none of them gains."""
+"""A climb: line searches along each axis and along random directions.
 
-from typing import NamedTuple
+BLEU along a line is jagged, and its highest spike rarely holds on other text. So a climb first follows BLEU
+averaged over a window of steps (after Cer, Jurafsky and Manning 2008), narrows the window, and ends on BLEU
+itself.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from mtframe import Array
 
-from .line_search import Corners, Lines, Profile, profile, project
+from .landscape import Landscape, project
+from .line_search import Corners, Lines, Profile, profile
 
-# Weights and directions have length 1, so one step turns the weights by up to about 45 degrees.
-REACH = 1.0
+# Half-widths of the window. Points and directions have length 1, so these are about angles in radians.
+COARSE = (0.4, 0.2, 0.1)
+FINE = (0.05, 0.02, 0.0)
+SWEEPS = 2
+# In BLEU points: what a step must gain, and what a step of length 1 must gain besides.
+LEAST_GAIN = 0.002
+STEP_COST = 0.05
 # How far a step goes into an interval that has no other end within reach.
 OVERSHOOT = 0.05
-# In BLEU points: what a step must gain, and what a step of length 1 must gain besides.
-LEAST_GAIN = 0.001
-STEP_COST = 0.2
-MOST_SWEEPS = 20
+# Narrower intervals are lost in float32's rounding.
+NARROWEST = 1e-5
 
 
-class Landscape(NamedTuple):
-    columns: Array  # float32 (features, hypotheses), on a common scale
-    bounds: Array
-    statistics: Array
+def climb(
+    landscape: Landscape, point: Array, windows: Sequence[float], directions: int, random: np.random.Generator
+) -> Array:
+    """The point where it ends, of length 1. `directions` is the number of random ones in each sweep."""
+    corners = Corners.room_for(len(landscape.statistics))
+    for window in windows:
+        for _ in range(SWEEPS):
+            start = unit(point)
+            point = _sweep(landscape, start, window, directions, random, corners)
+            if point is start:
+                break
+    return unit(point)
 
 
-def climb(landscape: Landscape, start: Array, directions: int, random: np.random.Generator) -> Array:
-    """Weights of length 1. `directions` is the number of random ones in each sweep."""
-    columns, bounds, statistics = landscape
-    features, hypotheses = columns.shape
-    height, slope = np.empty((2, hypotheses), np.float32)
-    corners, weights = Corners.room_for(hypotheses), start
-    for _ in range(MOST_SWEEPS):
-        weights, moved = unit(weights), False
-        project(columns, bounds, weights.astype(np.float32), height)
-        for axis in random.permutation(features + directions):
-            if axis < features:
-                direction, slopes = np.eye(1, features, axis)[0], columns[axis]
-            else:
-                direction, slopes = unit(random.normal(size=features)), slope
-                project(columns, bounds, direction.astype(np.float32), slope)
-            step = best_step(profile(Lines(bounds, height, slopes), statistics, REACH, corners))
-            if step:
-                weights, moved = weights + step * direction, True
-                height += np.float32(step) * slopes
-        if not moved:
-            break
-    return unit(weights)
+def _sweep(
+    landscape: Landscape,
+    point: Array,
+    window: float,
+    directions: int,
+    random: np.random.Generator,
+    corners: Corners,
+) -> Array:
+    columns = landscape.columns
+    axes, hypotheses = columns.shape
+    height, mixed = np.empty((2, hypotheses), np.float32)
+    project(columns, point.astype(np.float32), height)
+    # Without a window, far enough to turn any weight's sign.
+    reach = 5 * window or 2.0
+    for axis in random.permutation(axes + directions):
+        if axis < axes:
+            direction, slope = np.eye(1, axes, axis)[0], columns[axis]
+        else:
+            direction, slope = unit(random.normal(size=axes)), mixed
+            project(columns, direction.astype(np.float32), slope)
+        along = profile(Lines(landscape.bounds, height, slope), landscape.statistics, reach, corners)
+        if step := smoothed_step(along, window) if window else best_step(along):
+            point = point + step * direction
+            height += np.float32(step) * slope
+    return point
+
+
+def smoothed_step(along: Profile, window: float) -> float:
+    """The step around which mean BLEU is highest, or 0 if that gains too little for how far it is."""
+    edges, bleu = along
+    area = np.concatenate([[0.0], np.cumsum(np.diff(edges) * bleu)])
+    side = 100
+    steps = np.arange(-side, side + 1) * ((edges[-1] - window) / side)
+    mean = (np.interp(steps + window, edges, area) - np.interp(steps - window, edges, area)) / (2 * window)
+    worth = mean - STEP_COST * np.abs(steps)
+    return float(steps[worth.argmax()]) if worth.max() > worth[side] + LEAST_GAIN else 0.0
 
 
 def best_step(along: Profile) -> float:
@@ -55,10 +86,10 @@ def best_step(along: Profile) -> float:
         return 0.0
     steps = (edges[:-1] + edges[1:]) / 2
     steps[0], steps[-1] = max(steps[0], edges[1] - OVERSHOOT), min(steps[-1], edges[-2] + OVERSHOOT)
-    worth = np.where(np.diff(edges) > 1e-5, bleu - STEP_COST * np.abs(steps), -np.inf)
-    best = np.argmax(worth)
-    here = min(bleu[np.searchsorted(edges, 0.0, side) - 1] for side in ("left", "right"))
-    return float(steps[best]) if worth[best] > here + LEAST_GAIN else 0.0
+    worth = np.where(np.diff(edges) > NARROWEST, bleu - STEP_COST * np.abs(steps), -np.inf)
+    # On a corner, ties decide the choice: count on the worse side.
+    here = min(bleu[np.searchsorted(edges, 0.0) - 1], bleu[np.searchsorted(edges, 0.0, "right") - 1])
+    return float(steps[worth.argmax()]) if worth.max() > here + LEAST_GAIN else 0.0
 
 
 def unit(vector: Array) -> Array:

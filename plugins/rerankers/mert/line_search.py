@@ -23,7 +23,7 @@ class Lines(NamedTuple):
 
 
 class Corners(NamedTuple):
-    """At `step[i]` a sentence's choice changes from row `before[i]` to `after[i]`. With room for every line."""
+    """At `step[i]` a sentence's choice changes from row `before[i]` to row `after[i]`."""
 
     step: Array  # float64
     before: Array  # int32
@@ -138,17 +138,3 @@ def _sweep(corners: Corners, order: Array, statistics: Array, summed: Array, ble
             before, after = corners.before[order[place]], corners.after[order[place]]
             for column in range(COLUMNS):
                 summed[column] += statistics[after, column] - statistics[before, column]
-
-
-@lean_kernel
-def project(columns: Array, bounds: Array, vector: Array, result: Array) -> None:
-    """result = vector · columns, all float32. Unlike BLAS, it starts no threads and rounds equal rows alike."""
-    for sentence in range(len(bounds) - 1):
-        first, stop = bounds[sentence], bounds[sentence + 1]
-        total = result[first:stop]
-        for line in range(len(total)):
-            total[line] = 0
-        for feature in range(len(vector)):
-            column, weight = columns[feature, first:stop], vector[feature]
-            for line in range(len(total)):
-                total[line] += weight * column[line]

@@ -1,44 +1,63 @@
-"""Several climbs, and the choice among their ends."""
+"""Several coarse climbs, the mean of their ends (Cettolo, Bertoldi and Federico 2011), and fine climbs."""
 
 import numpy as np
 
 from mtframe import Array, TuningSet, Weights
-from mtframe.kit.bleu import corpus_bleu
+from mtframe.kit.linear import chosen_bleu
 
-from .climb import Landscape, climb, unit
+from .climb import COARSE, FINE, climb, unit
+from .landscape import Landscape, project
+
+# A coarse climb that ends this many BLEU points under the best is on another hill, and stays out of the mean.
+SAME_HILL = 0.5
 
 
 def optimise(tuning: TuningSet, restarts: int, directions: int) -> Weights:
     lists = tuning.lists
-    start = lists.vector(tuning.weights)
-    if not len(lists):
-        return dict(zip(lists.names, _normalised(start).tolist(), strict=True))
-    sizes = np.diff(lists.bounds)
-    centred = lists.features - np.repeat(lists.features[lists.bounds[:-1]], sizes, axis=0)
-    squares = np.add.reduceat(centred * centred, lists.bounds[:-1]) / sizes[:, None]
-    varies = squares > 1e-12
-    free = varies.any(axis=0)
-    spread = np.sqrt(squares.sum(axis=0)[free] / varies.sum(axis=0)[free])
-    columns = np.ascontiguousarray((centred[:, free] / spread).T, np.float32)
-    landscape = Landscape(columns, lists.bounds, tuning.statistics)
+    features, start = lists.features, lists.vector(tuning.weights)
+    sparse = {name: tuning.weights[name] for name in lists.sparse.names if tuning.weights.get(name)}
+    if sparse:
+        # Their weighted sum is one more score, so they are only scaled.
+        size = sum(map(abs, sparse.values()))
+        sparse = {name: weight / size for name, weight in sparse.items()}
+        features, start = np.column_stack([features, lists.sparse.dot(sparse)]), np.append(start, size)
+    best = _best_weights(tuning, features, _normalised(start), restarts, directions).tolist()
+    dense = dict(zip(lists.names, best[: len(lists.names)], strict=True))
+    return dense | {name: weight * best[-1] for name, weight in sparse.items()}
 
-    def attempt(number: int) -> Array:
-        random = np.random.default_rng([tuning.seed, number])
-        point = unit(start[free] * spread)
-        if number or not point.any():
-            point = point + 0.5 * unit(random.normal(size=len(point)))
-        end = climb(landscape, point, directions, random) / spread
+
+def _best_weights(tuning: TuningSet, features: Array, start: Array, restarts: int, directions: int) -> Array:
+    if len(features) == len(tuning.lists.sentences):
+        return start
+    landscape = Landscape.of(features, tuning.lists.bounds, tuning.statistics)
+    free = landscape.free
+    if not free.any():
+        return start
+    origin = unit(np.linalg.solve(landscape.basis, start[free]))
+
+    def coarse(number: int) -> tuple[Array, float]:
+        random = np.random.default_rng([tuning.seed, number, 0])
+        point = origin + unit(random.normal(size=len(origin))) / 2 if number or not origin.any() else origin
+        point = climb(landscape, point, COARSE, directions, random)
+        scores = np.empty(len(features), np.float32)
+        project(landscape.columns, point.astype(np.float32), scores)
+        return point, chosen_bleu(tuning, scores)
+
+    def fine(number: int) -> tuple[Array, float]:
+        point = climb(landscape, mean, FINE, directions, np.random.default_rng([tuning.seed, number, 1]))
         weights = start.copy()
-        weights[free] = _normalised(end) * (np.abs(start[free]).sum() or 1.0)
-        return _normalised(weights)
+        # The lists say nothing of the other scores, so those keep their share.
+        weights[free] = _normalised(landscape.basis @ point) * (np.abs(start[free]).sum() or 1.0)
+        return judged(_normalised(weights))
 
-    def bleu(weights: Array) -> float:
-        chosen = lists.best(np.einsum("hk,k->h", lists.features, weights))
-        return corpus_bleu(tuning.statistics[chosen].sum(axis=0), effective_order=True)
+    def judged(weights: Array) -> tuple[Array, float]:
+        return weights, chosen_bleu(tuning, np.einsum("hk,k->h", features, weights))
 
-    ends = tuning.workers.map(attempt, range(restarts + 1)) if free.any() else ()
-    return dict(zip(lists.names, max([_normalised(start), *ends], key=bleu).tolist(), strict=True))
+    ends = list(tuning.workers.map(coarse, range(restarts + 1)))
+    highest = max(bleu for _, bleu in ends)
+    mean = np.mean([point for point, bleu in ends if bleu >= highest - SAME_HILL], axis=0)
+    return max([judged(start), *tuning.workers.map(fine, range(restarts + 1))], key=lambda end: end[1])[0]
 
 
 def _normalised(weights: Array) -> Array:
-    return weights / (np.abs(weights).sum() or 1.0)
+    return np.asarray(weights / (np.abs(weights).sum() or 1.0))
