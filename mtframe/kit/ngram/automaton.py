@@ -1,0 +1,143 @@
+"""A back-off model as an automaton: a state and a word give a natural-log probability and the next state.
+
+A state is the longest ending of the words so far that can still matter: one that some n-gram extends, or that
+has a back-off weight. State 0 is the empty context, and shorter contexts have lower states. A word that its
+state has no slot for pays `backoffs[state].weight` and tries again from `backoffs[state].shorter`, down to
+state 0, which knows every word. Slots are found by a perfect hash, so each try reads one slot and takes one
+branch, and the address of the back-off does not wait for it.
+"""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mtframe.contracts.ragged import Array, Ragged
+from mtframe.contracts.vocabulary import BEGIN, END, FIRST_WORD
+from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.kit.ngram.model import BackoffModel
+from mtframe.kit.ngram.perfect_hash import find_pilots, slot_of
+from mtframe.kit.storage import load_array, require, require_indices, save_array
+
+BLANK_STATE = 0
+LN_10 = math.log(10)
+
+# A key is state << 32 | word. Free slots have key 0, which is never asked for: state 0 has no slots.
+SLOT = np.dtype([("key", np.int64), ("log_probability", np.float32), ("next", np.int32)], align=True)
+UNIGRAM = np.dtype([("log_probability", np.float32), ("next", np.int32)], align=True)
+BACKOFF = np.dtype([("weight", np.float32), ("shorter", np.int32)], align=True)
+
+
+class Automaton(NamedTuple):
+    slots: Array  # SLOT
+    pilots: Array  # uint16, of the perfect hash
+    unigrams: Array  # UNIGRAM, by word id
+    backoffs: Array  # BACKOFF, by state
+
+    @property
+    def start_state(self) -> int:
+        """The state at the start of a sentence."""
+        return int(self.unigrams["next"][BEGIN])
+
+
+@inner
+def step(automaton: Automaton, state: int, word: int) -> tuple[int, float]:
+    """For kernels: the state after a word, and its log-probability."""
+    penalty = 0.0
+    while state != BLANK_STATE:
+        key = (state << 32) | word
+        slot = automaton.slots[slot_of(key, automaton.pilots, len(automaton.slots))]
+        if slot.key == key:
+            return slot.next, penalty + slot.log_probability
+        backoff = automaton.backoffs[np.uint32(state)]
+        penalty += backoff.weight
+        state = backoff.shorter
+    unigram = automaton.unigrams[np.uint32(word)]
+    return unigram.next, penalty + unigram.log_probability
+
+
+@lean_kernel
+def score_words(automaton: Automaton, state: int, words: Array) -> tuple[int, float]:
+    """The state after these ids of the model's vocabulary, and their log-probability."""
+    total = 0.0
+    for position in range(len(words)):
+        state, log_probability = step(automaton, state, words[position])
+        total += log_probability
+    return state, total
+
+
+@lean_kernel
+def score_end(automaton: Automaton, state: int) -> float:
+    """The log-probability that the sentence ends in this state."""
+    return step(automaton, state, END)[1]
+
+
+def score_sentences(automaton: Automaton, sentences: Ragged) -> Ragged:
+    """For each sentence, the float64 log-probability of each word, and then of its end."""
+    bounds = sentences.bounds + np.arange(len(sentences.bounds))
+    scores = np.empty(bounds[-1])
+    _score_sentences(automaton, automaton.start_state, sentences, scores)
+    return Ragged(scores, bounds)
+
+
+@lean_kernel
+def _score_sentences(automaton: Automaton, start_state: int, sentences: Ragged, scores: Array) -> None:
+    for row in range(len(sentences.bounds) - 1):
+        state, stop = start_state, sentences.bounds[row + 1]
+        for position in range(sentences.bounds[row], stop + 1):
+            word = sentences.values[position] if position < stop else END
+            state, scores[position + row] = step(automaton, state, word)
+
+
+def build_automaton(model: BackoffModel) -> Automaton:
+    trie = model.trie
+    is_state = model.backoff != 0
+    is_state[trie.context] = True
+    # For each n-gram, the state that it leads to: its own, or else that of its suffix.
+    state = np.cumsum(is_state, dtype=np.int32) - 1
+    for level in map(trie.level, range(1, trie.order + 1)):
+        np.copyto(state[level], state.take(trie.suffix[level]), where=~is_state[level])
+
+    backoffs = np.empty(np.count_nonzero(is_state), BACKOFF)
+    backoffs["weight"], backoffs["shorter"] = (
+        model.backoff[is_state] * LN_10,
+        state.take(trie.suffix[is_state]),
+    )
+    first, longer = trie.level(1), slice(trie.level(1).stop, None)
+    unigrams = np.empty(len(model.vocabulary), UNIGRAM)
+    unigrams["log_probability"], unigrams["next"] = model.log_probability[first] * LN_10, state[first]
+
+    keys = (state.take(trie.context[longer]).astype(np.int64) << 32) | trie.word[longer]
+    pilots, size = find_pilots(keys)
+    slots = np.zeros(size, SLOT)
+    _fill(slots, pilots, keys, model.log_probability[longer], state[longer])
+    return Automaton(slots, pilots, unigrams, backoffs)
+
+
+@lean_kernel
+def _fill(slots: Array, pilots: Array, keys: Array, log10_probability: Array, next_state: Array) -> None:
+    for row in range(len(keys)):
+        slot = slots[slot_of(keys[row], pilots, len(slots))]
+        slot.key = keys[row]
+        slot.log_probability = log10_probability[row] * LN_10
+        slot.next = next_state[row]
+
+
+def save_automaton(folder: Path, automaton: Automaton) -> None:
+    for name, array in automaton._asdict().items():
+        save_array(folder, name, array)
+
+
+def load_automaton(folder: Path, vocabulary_size: int) -> Automaton:
+    """Maps the files, and checks that no word id below `vocabulary_size` can make `step` stray or loop."""
+    slots, pilots = load_array(folder, "slots", SLOT), load_array(folder, "pilots", np.uint16)
+    unigrams, backoffs = load_array(folder, "unigrams", UNIGRAM), load_array(folder, "backoffs", BACKOFF)
+    require(min(len(slots), len(pilots), len(backoffs)) > 0, folder, "one of its tables is empty")
+    require(len(unigrams) == vocabulary_size >= FIRST_WORD, folder, "its words do not fit its unigrams")
+    require_indices(slots["next"], len(backoffs), folder / "slots.npy")
+    require_indices(unigrams["next"], len(backoffs), folder / "unigrams.npy")
+    shorter = backoffs["shorter"][1:].view(np.uint32)
+    descends = (shorter <= np.arange(len(shorter), dtype=np.uint32)).all()
+    require(descends, folder / "backoffs.npy", "a state backs off to one that is not shorter")
+    return Automaton(slots, pilots, unigrams, backoffs)
