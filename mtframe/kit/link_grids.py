@@ -1,8 +1,8 @@
 """A number for every possible link in a batch of sentence pairs: what word aligners compute on.
 
 In one direction each *generated* word comes from one *given* word, or from the null word. Forward, the target
-is generated; in reverse, the source. A pair's cells are a matrix with a row for each generated word. They start
-as translation probabilities, which a model turns into the links' posterior probabilities in place.
+is generated; in reverse, the source. A pair's cells are a matrix with a row for each generated word. They
+start as translation probabilities, which a model turns into the links' posterior probabilities in place.
 """
 
 import logging

@@ -25,14 +25,18 @@ NEGLIGIBLE = 1e-4
 
 
 def train_model1(
-    bitext: Bitext, source_size: int, target_size: int, iterations: int, workers: Workers
+    bitext: Bitext,
+    source_size: int,
+    target_size: int,
+    iterations: int,
+    workers: Workers,
+    smoothing: float = 0.0,
 ) -> Lexicon:
     """The sizes are those of the vocabularies."""
     bitext = bitext.without_long_pairs()
     lexicon, batches = uniform_lexicon(bitext, source_size, target_size), bitext.batches()
     for _ in workers.track(range(iterations), "Training Model 1"):
-        reestimate(lexicon, batches, infer_model1, workers)
-        lexicon = lexicon.pruned(NEGLIGIBLE)
+        lexicon = reestimate(lexicon, batches, infer_model1, workers, smoothing)
     return lexicon
 
 
@@ -73,10 +77,10 @@ def reestimate(
     batches: Sequence[Bitext],
     infer: Callable[[Grids], Statistics],
     workers: Workers,
-    collect: Callable[[Statistics], None] = lambda _: None,
     smoothing: float = 0.0,
-) -> None:
-    """One iteration of EM, in place.
+    collect: Callable[[Statistics], None] = lambda _: None,
+) -> Lexicon:
+    """One iteration of EM, which uses up `lexicon`.
 
     `infer` turns a batch's probabilities into posteriors, in any thread; `collect` gets its results in order.
     `smoothing` is added to each word's total, which keeps rare words from explaining all their neighbours.
@@ -105,6 +109,7 @@ def reestimate(
     )
     lexicon.target_given_null[:] = null_targets / (null_targets.sum() + tiny)
     lexicon.source_given_null[:] = null_sources / (null_sources.sum() + tiny)
+    return lexicon.pruned(NEGLIGIBLE)
 
 
 @lean_kernel

@@ -1,9 +1,8 @@
 """One set of links from the two directions' alignments (Koehn et al. 2003), in the order of Moses's symal.
 
-Start from the links that both directions have. *grow* adds links of either direction that are next to a chosen
-one and have a word that is still free, *diag* counts diagonal neighbours too, and *final* then adds any link with
-a free word: with *and*, two free words.
-
+Start from the links that both directions have. *grow* adds links of either direction that are next to a
+chosen one and have a word that is still free, *diag* counts diagonal neighbours too, and *final* then adds
+any link with a free word: with *and*, two free words.
 """
 
 from typing import NamedTuple

@@ -7,6 +7,8 @@ import attrs
 from mtframe import Aligner, Corpus, Ragged, TrainingContext, Workers, hookimpl, option
 from mtframe.kit.symmetrization import Symmetrization
 
+from .stems import collect_stems, load_stems, stem_ids
+
 
 @attrs.define
 class Hmm(Aligner):
@@ -15,8 +17,13 @@ class Hmm(Aligner):
     name = "hmm"
     default = True
 
+    prefix: int = option(
+        5,
+        "Words that share this many first letters, in any case, count as one. 0: only equal words.",
+        minimum=0,
+    )
     model1_iterations: int = option(
-        4, "Iterations of IBM Model 1, which gives the HMMs their start.", minimum=1
+        3, "Iterations of IBM Model 1, which gives the HMMs their start.", minimum=1
     )
     iterations: int = option(4, "Iterations of the HMMs.", minimum=1)
     symmetrize: Symmetrization = option(
@@ -28,20 +35,33 @@ class Hmm(Aligner):
 
         from .model import train
 
-        source, target = context.corpus.source, context.corpus.target
-        bitext, sizes = Bitext(source.tokens, target.tokens), (len(source.vocabulary), len(target.vocabulary))
-        train(bitext, *sizes, self.model1_iterations, self.iterations, context.workers).save(folder)
+        corpus = context.corpus
+        source, target = collect_stems(corpus.source, self.prefix), collect_stems(corpus.target, self.prefix)
+        source.save(folder / "source.stems")
+        target.save(folder / "target.stems")
+        bitext = Bitext(
+            stem_ids(corpus.source, self.prefix, source), stem_ids(corpus.target, self.prefix, target)
+        )
+        model = train(
+            bitext, len(source), len(target), self.model1_iterations, self.iterations, context.workers
+        )
+        model.save(folder)
 
     def load(self, folder: Path) -> None:
         from .model import Model
 
-        self.model = Model.load(folder, len(self.source_vocabulary), len(self.target_vocabulary))
+        self.source_stems = load_stems(folder / "source.stems")
+        self.target_stems = load_stems(folder / "target.stems")
+        self.model = Model.load(folder, len(self.source_stems), len(self.target_stems))
 
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:
         from mtframe.kit.link_grids import Bitext, align_bitext
 
-        bitext = Bitext(corpus.source.ids(self.source_vocabulary), corpus.target.ids(self.target_vocabulary))
-        return align_bitext(self.model.lexicon, bitext, self.model.decode, self.symmetrize, workers)
+        bitext = Bitext(
+            stem_ids(corpus.source, self.prefix, self.source_stems),
+            stem_ids(corpus.target, self.prefix, self.target_stems),
+        )
+        return align_bitext(self.model.lexicon, bitext, self.model.infer, self.symmetrize, workers)
 
 
 @hookimpl

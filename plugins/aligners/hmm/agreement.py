@@ -1,37 +1,31 @@
-"""Links count as far as both directions believe in them (Liang et al. 2006, "Alignment by Agreement")."""
+"""Links count as far as both directions believe in them (Liang et al. 2006, "Alignment by Agreement").
+
+    link(i, j) = forward(i, j) · reverse(i, j)
+    null(j) = forward(null, j) · Π_i (1 - reverse(i, j)), and likewise for the source words
+
+A rare word can explain all its neighbours in one direction but not in the other, so the lexicon grows sparse.
+"""
 
 import numpy as np
 
 from mtframe.kit.kernel import lean_kernel
 from mtframe.kit.link_grids import Grids, shape_of
 
+ZERO, ONE = np.float32(0), np.float32(1)
+
 
 @lean_kernel
-def agree(grids: Grids, mode: int) -> None:
+def agree(grids: Grids) -> None:
     forward, reverse, _ = grids
-    one = np.float32(1)
     for pair in range(len(reverse.starts) - 1):
         sources, targets = shape_of(reverse, pair)
         start = reverse.starts[pair]
         source_null = reverse.null[reverse.generated.bounds[pair] :]
         target_null = forward.null[forward.generated.bounds[pair] :]
-        if mode == 1:
-            for i in range(sources):
-                source_null[i] = 1
-            for j in range(targets):
-                target_null[j] = 1
         for i in range(sources):
             for j in range(targets):
                 there, back = forward.cells[start + j * sources + i], reverse.cells[start + i * targets + j]
-                both = there * back
-                if mode == 2:
-                    both = np.sqrt(both)
-                if mode == 3:
-                    both = (there + back) / 2
-                forward.cells[start + j * sources + i] = reverse.cells[start + i * targets + j] = both
-                if mode == 1:
-                    source_null[i] -= both
-                    target_null[j] -= both
-                elif mode != 3:
-                    source_null[i] *= one - there
-                    target_null[j] *= one - back
+                forward.cells[start + j * sources + i] = reverse.cells[start + i * targets + j] = there * back
+                # Rounding can leave a posterior just over 1.
+                source_null[i] *= ONE - there if there < ONE else ZERO
+                target_null[j] *= ONE - back if back < ONE else ZERO

@@ -1,13 +1,12 @@
 """The posteriors of an HMM alignment model (Vogel et al. 1996), with null states (Och and Ney 2003).
 
 The state is a *place*: 0 before the sentence, i + 1 at given word i. Each generated word comes from the null
-word, with probability NULL and staying in place, or after a jump from the word there. A last jump goes to the
+word, with probability `null` and staying in place, or after a jump from the word there. A last jump goes to the
 place after the sentence.
 
     p(jump from place p to q) = weights[class of the word at p, bucket(q - p)] / the sum of these over q
 
-Forward probabilities are scaled to sum to 1 at each word. Places below BEAM are dropped: few are left, so a
-word costs time linear in the sentence's length.
+Forward probabilities are scaled to sum to 1 at each word. Places below BEAM are dropped, which leaves few.
 """
 
 from typing import NamedTuple
@@ -18,16 +17,9 @@ from mtframe import Array
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.link_grids import Grid, shape_of
 
-MAX_JUMP = 12  # longer jumps share its weight
-BUCKETS = 2 * MAX_JUMP + 1
-START_CLASS = 0
+from .jumps import EXPECTED, MAX_JUMP, OBSERVED, START_CLASS, Jumps
+
 BEAM = np.float32(1e-5)
-OBSERVED, EXPECTED = 0, 1
-
-
-class Jumps(NamedTuple):
-    classes: Array  # int32, by id of the given word
-    weights: Array  # float32 (classes, BUCKETS)
 
 
 class Trellis(NamedTuple):
@@ -42,8 +34,11 @@ class Trellis(NamedTuple):
 
 
 def infer_links(grid: Grid, jumps: Jumps, null: float) -> Array:
-    """Turns the grid into posteriors. Returns float64 (2, classes, BUCKETS): the jumps OBSERVED under those, and
-    those EXPECTED from the same places by the weights alone."""
+    """Turns the grid into posteriors, and counts jumps.
+
+    The counts are float64 (2, classes, BUCKETS): the jumps OBSERVED under the posteriors, and those EXPECTED
+    from the same places by the weights alone.
+    """
     rows, places = (int(side.lengths.max(initial=0)) + 1 for side in (grid.generated, grid.given))
     shapes = (places, places), (places, places), (rows, places), rows, places, places
     counts = np.zeros((2, *jumps.weights.shape))

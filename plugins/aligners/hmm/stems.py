@@ -1,0 +1,28 @@
+"""Words cut to their first letters, so that a rare form is aligned by what is known of its relatives."""
+
+from pathlib import Path
+
+from mtframe import FIRST_WORD, MtframeError, Ragged, Text, Vocabulary
+
+
+def stem(word: str, prefix: int) -> str:
+    """Numbers, markup and the like stay whole."""
+    return word.lower()[:prefix] if prefix and word[:1].isalpha() else word
+
+
+def collect_stems(text: Text, prefix: int) -> Vocabulary:
+    return Vocabulary(stem(word, prefix) for word in text.vocabulary.words[FIRST_WORD:])
+
+
+def stem_ids(text: Text, prefix: int, stems: Vocabulary) -> Ragged:
+    table = stems.ids(stem(word, prefix) for word in [*text.vocabulary.words, *text.extra])
+    return Ragged(table[text.tokens.values], text.tokens.bounds)
+
+
+def load_stems(path: Path) -> Vocabulary:
+    try:
+        return Vocabulary.load(path)
+    except (OSError, UnicodeError) as error:
+        raise MtframeError(
+            f"{path} cannot be read ({error}). Copy the model again, or train it again."
+        ) from None
