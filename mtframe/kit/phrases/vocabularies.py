@@ -1,0 +1,36 @@
+"""The two vocabularies that a stored table numbers its words by."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.vocabulary import Vocabulary
+from mtframe.kit.storage import load_array, require, save_array
+
+_NAMES = ("source.words", "target.words")
+
+
+def save_vocabularies(folder: Path, source: Vocabulary, target: Vocabulary) -> None:
+    source.save(folder / _NAMES[0])
+    target.save(folder / _NAMES[1])
+    save_array(folder, "vocabulary_sizes", np.array([len(source), len(target)], np.int64))
+
+
+def load_vocabularies(folder: Path) -> tuple[Vocabulary, Vocabulary]:
+    source, target = (_load(folder / name) for name in _NAMES)
+    # A list that was cut short would silently make words unknown.
+    sizes = load_array(folder, "vocabulary_sizes", np.int64).tolist()
+    require(sizes == [len(source), len(target)], folder, "its lists of words have changed")
+    return source, target
+
+
+def unreadable(path: Path, error: Exception) -> MtframeError:
+    return MtframeError(f"{path} cannot be read ({error}). Copy the model again, or train it again.")
+
+
+def _load(path: Path) -> Vocabulary:
+    try:
+        return Vocabulary.load(path)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None

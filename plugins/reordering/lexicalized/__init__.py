@@ -1,0 +1,86 @@
+"""Lexicalised reordering (Tillmann 2004; Koehn et al. 2005), trained here or read from a Moses table."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mtframe import Array, MtframeError, Options, ReorderingModel, TrainingContext, hookimpl, option
+
+from .types import parse_type
+
+TRAINED_TYPE = "wbe-msd-bidirectional-fe"
+
+
+@attrs.define
+class Lexicalized(ReorderingModel):
+    """How often each phrase pair was monotone, swapped or apart, towards the previous and the next phrase.
+
+    It is counted from the word alignment, or read from a Moses reordering table. A pair that it lacks
+    scores 0.
+    """
+
+    name = "lexicalized"
+    default = True
+    moses_features = ("LexicalReordering",)
+
+    path: Path | None = option(
+        None, "A reordering table in Moses's text format, to read instead of training."
+    )
+    type: str = option(TRAINED_TYPE, "Moses's name for the kind of table at `path`.")
+    escaped: bool = option(
+        True, "Read &amp; and Moses's other entities in `path` as the characters they stand for."
+    )
+
+    def __attrs_post_init__(self) -> None:
+        self._type = parse_type(self.type)
+        if self.path is None and (self._type != parse_type(TRAINED_TYPE) or "phrase" in self.type):
+            raise MtframeError(
+                f"lexicalized trains only the type {TRAINED_TYPE}. For '{self.type}', set `path` to a table."
+            )
+        self.score_names, self.columns, self.unit = (
+            self._type.score_names,
+            self._type.columns,
+            self._type.unit,
+        )
+
+    def train(self, context: TrainingContext, folder: Path) -> None:
+        if self.path is None:
+            from .training import train_model
+
+            model = train_model(
+                context.corpus, context.alignments, context.max_phrase_length, context.workers
+            )
+        else:
+            from mtframe.formats.moses_tables import read_reordering_table
+
+            scores = len(self.score_names)
+            model = read_reordering_table(Path(self.path), scores, self._type.with_target, self.escaped)
+        model.save(folder)
+
+    def load(self, folder: Path) -> None:
+        from mtframe.kit.phrases.pair_scores import PairScores
+
+        self.pairs = PairScores.load(folder, len(self.score_names))
+        self.source_vocabulary = self.pairs.source_vocabulary
+        self.target_vocabulary = self.pairs.target_vocabulary
+
+    def score_all(self, options: Options) -> Array:
+        return self.pairs.lookup(options, self._type.with_target)
+
+    @classmethod
+    def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
+        from mtframe.formats.moses_tables import check_settings
+
+        check_settings(name, settings, ["path", "type"])
+        kind = settings["type"]
+        count = str(len(parse_type(kind).score_names))
+        if (stated := settings.get("num-features", count)) != count:
+            raise MtframeError(f"{name} has num-features={stated}, but {kind} has {count}. Make them agree.")
+        return {"path": settings["path"], "type": kind, "escaped": False}
+
+
+@hookimpl
+def mtframe_reordering() -> list[type[ReorderingModel]]:
+    return [Lexicalized]
