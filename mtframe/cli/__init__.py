@@ -1,1 +1,25 @@
 """The command line."""
+
+import os
+import sys
+
+
+def main() -> None:
+    """A user's mistake ends in one message; only our own faults show a traceback."""
+    # Workers are our own threads. A pool of BLAS's beside them only slows the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from mtframe.cli.app import app
+    from mtframe.contracts.errors import MtframeError
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    try:
+        app()
+    except MtframeError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        place = f": {error.filename}" if error.filename else ""
+        sys.exit(f"Error: {error.strerror or error}{place}. Steps that had finished are kept.")
+    except MemoryError:
+        sys.exit("Error: out of memory. Steps that had finished are kept; try fewer --jobs.")

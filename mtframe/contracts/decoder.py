@@ -34,6 +34,7 @@ class SearchSpace(Protocol):
     estimate: Array  # float64 (options,): the same, and the stateful features' guess without context
     # float32 (options, 2, 8): by unit (phrase, block) and event, as `ReorderingModel.columns` orders them
     reordering: Array
+    reordering_units: tuple[bool, bool]  # whether any model uses that unit
     stateful: StatefulCalls
 
     def jump_scores(self, limit: int) -> Array:

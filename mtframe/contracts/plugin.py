@@ -44,6 +44,8 @@ class Plugin:
     contract: ClassVar[int] = CONTRACT_VERSION
     # On in a config that does not name it.
     default: ClassVar[bool] = False
+    # By preset, the options that it changes; the key "enabled" takes the place of `default`.
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     # The `[feature]` lines of a moses.ini that this plugin serves.
     moses_features: ClassVar[tuple[str, ...]] = ()
 

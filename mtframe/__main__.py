@@ -1,0 +1,3 @@
+from mtframe.cli import main
+
+main()

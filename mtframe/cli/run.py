@@ -1,0 +1,35 @@
+"""`mtframe run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mtframe.cli.common import ConfigPath, Jobs, Quiet, Set, With, Without, reporting
+
+if TYPE_CHECKING:
+    from mtframe.pipeline.run import RunResult
+
+
+def run(
+    config: ConfigPath,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="[default: run, beside the config]")] = None,
+    enable: With = None,
+    disable: Without = None,
+    settings: Set = None,
+    jobs: Jobs = None,
+    quiet: Quiet = False,
+) -> None:
+    """Train, tune and test a translator. Steps that are already done are not repeated."""
+    from mtframe.pipeline.config import Config
+    from mtframe.report.runs import run_config
+
+    with reporting(jobs, quiet) as workers:
+        checked = Config.read(config, enable or (), disable or (), settings or ())
+        result = run_config(checked, out, workers)
+    print_scores(result)
+
+
+def print_scores(result: "RunResult") -> None:
+    for name, scores in result.test.items():
+        print(f"{name}: BLEU {scores['bleu']:.2f}  chrF {scores['chrf']:.2f}  {scores['signature']}")
