@@ -38,6 +38,12 @@ class Slices(NamedTuple):
         offset = rows.bounds.take(row)
         return Slices(rows.values, offset + start, offset + end)
 
+    @staticmethod
+    def of_matrix(matrix: Array) -> "Slices":
+        """The rows of an int32 matrix, or the bits of a float32 one."""
+        start = np.arange(len(matrix)) * matrix.shape[1]
+        return Slices(matrix.ravel().view(np.int32), start, start + matrix.shape[1])
+
     def fingerprints(self, after: Array | None = None) -> Array:
         """int64, one for each phrase. Given `after`, the fingerprints of those things followed by these."""
         keys = np.zeros(len(self.start), np.int64) if after is None else after.copy()

@@ -26,13 +26,11 @@ def pair_keys(source: Slices, target: Slices | None) -> Array:
 
 def distinct_rows(matrix: Array) -> tuple[Array, Array]:
     """The distinct rows of an int32 or float32 matrix, and for each of its rows, which of them it is."""
-    numbering, width = Numbering(), matrix.shape[1]
+    numbering = Numbering()
     distinct, which = [matrix[:0]], np.empty(len(matrix), np.int32)
     for first in range(0, len(matrix), _CHUNK):
         chunk = matrix[first : first + _CHUNK]
-        start = np.arange(len(chunk)) * width
-        keys = Slices(chunk.ravel().view(np.int32), start, start + width).fingerprints()
-        which[first : first + _CHUNK], fresh = numbering.add(keys)
+        which[first : first + _CHUNK], fresh = numbering.add(Slices.of_matrix(chunk).fingerprints())
         distinct.append(chunk[fresh])
     return np.concatenate(distinct), which
 

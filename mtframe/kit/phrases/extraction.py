@@ -1,0 +1,138 @@
+"""The instances of phrase pairs in a word-aligned corpus.
+
+    aligned = AlignedCorpus(context.corpus, context.alignments)
+    for instances in aligned.map(lambda instances: instances, context.max_phrase_length, context.workers):
+        previous, following = aligned.orientations(instances).T
+
+Instances are a numpy array of 12-byte records, with the fields `sentence`, `source_start`, `source_end`,
+`target_start` and `target_end`. Ends are one past the last word. All else about them is computed on request.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.ragged import Array, Ragged, bounds_of
+from mtframe.contracts.training import Corpus
+from mtframe.contracts.workers import Workers
+from mtframe.kit.phrases.consistency import (
+    INSTANCE,
+    JUMP_LEFT,
+    JUMP_RIGHT,
+    MAX_WORDS,
+    MONOTONE,
+    SWAP,
+    Grid,
+    Side,
+    find_instances,
+    find_orientations,
+    fingerprint_links,
+)
+from mtframe.kit.phrases.fingerprints import Slices
+
+__all__ = ["INSTANCE", "JUMP_LEFT", "JUMP_RIGHT", "MONOTONE", "SWAP", "AlignedCorpus"]
+
+Result = TypeVar("Result")
+CHUNK_WORDS = 1 << 14
+
+
+class AlignedCorpus:
+    """A corpus and its links, laid out for extraction. Its methods may run in several threads."""
+
+    def __init__(self, corpus: Corpus, alignments: Ragged) -> None:
+        _check(corpus, alignments)
+        self.corpus, self.alignments = corpus, alignments
+        source, target = self.linked_tokens()
+        if (np.diff(source << 16 | alignments.values[:, 1]) <= 0).any():
+            raise MtframeError("The aligner gave links out of order, or twice. Sort each pair's links.")
+        links = np.ascontiguousarray(alignments.values, np.int16)
+        self._grid = Grid(
+            _side(corpus.source.tokens, source, links[:, 1]),
+            _side(corpus.target.tokens, target, links[:, 0]),
+            links,
+            bounds_of(np.bincount(source, minlength=len(corpus.source.tokens.values))),
+        )
+
+    def extract(self, max_length: int, start: int = 0, stop: int | None = None) -> Array:
+        """The instances in sentences `start` up to `stop`, with at most `max_length` words on each side."""
+        start, stop, _ = slice(start, stop).indices(len(self.corpus))
+        bounds = self.corpus.target.tokens.bounds
+        room = 8 * max(int(bounds[stop] - bounds[start]), 0)
+        while True:
+            instances = np.empty(room, INSTANCE)
+            count = find_instances(self._grid, start, stop, min(max_length, MAX_WORDS), instances)
+            if count <= room:
+                return instances[:count].copy()
+            room = count
+
+    def map(
+        self, function: Callable[[Array], Result], max_length: int, workers: Workers, label: str = ""
+    ) -> Iterator[Result]:
+        """`function` of the instances of each chunk of sentences, in order. There is at least one chunk."""
+        bounds = self.corpus.target.tokens.bounds
+        inner_cuts = np.searchsorted(bounds, np.arange(CHUNK_WORDS, bounds[-1], CHUNK_WORDS)).tolist()
+        chunks = list(pairwise([0, *inner_cuts, len(self.corpus)]))
+        return workers.map(lambda chunk: function(self.extract(max_length, *chunk)), chunks, label)
+
+    def source(self, instances: Array) -> Slices:
+        """The source phrases, as slices of the corpus's tokens."""
+        spans = instances["sentence"], instances["source_start"], instances["source_end"]
+        return Slices.of_spans(self.corpus.source.tokens, *spans)
+
+    def target(self, instances: Array) -> Slices:
+        spans = instances["sentence"], instances["target_start"], instances["target_end"]
+        return Slices.of_spans(self.corpus.target.tokens, *spans)
+
+    def links(self, instances: Array) -> Ragged:
+        """int16 (links, 2): sorted positions within each pair."""
+        source, first_link = self.source(instances), self._grid.first_link
+        links = Slices(self._grid.links, first_link[source.start], first_link[source.stop]).copied()
+        corner = np.stack([instances["source_start"], instances["target_start"]], axis=1)
+        return Ragged(links.values - np.repeat(corner, links.lengths, axis=0), links.bounds)
+
+    def link_fingerprints(self, instances: Array, after: Array | None = None) -> Array:
+        """Equal for instances with equal `links`. `after` is as in `Slices.fingerprints`."""
+        keys = np.zeros(len(instances), np.int64) if after is None else after.copy()
+        fingerprint_links(self._grid, np.ascontiguousarray(instances), keys)
+        return keys
+
+    def orientations(self, instances: Array) -> Array:
+        """int8 (instances, 2): MONOTONE, SWAP, JUMP_LEFT or JUMP_RIGHT, from the previous phrase and to the next.
+
+        These are the events of `ReorderingModel.columns`, in its order.
+        """
+        orientations = np.empty((len(instances), 2), np.int8)
+        find_orientations(self._grid, np.ascontiguousarray(instances), orientations)
+        return orientations
+
+    def linked_tokens(self) -> tuple[Array, Array]:
+        """Each link's two ends, as positions in all source tokens and in all target tokens."""
+        lengths, links = self.alignments.lengths, self.alignments.values
+        return (
+            np.repeat(self.corpus.source.tokens.bounds[:-1], lengths) + links[:, 0],
+            np.repeat(self.corpus.target.tokens.bounds[:-1], lengths) + links[:, 1],
+        )
+
+
+def _side(sentences: Ragged, tokens: Array, linked_to: Array) -> Side:
+    lowest = np.full(len(sentences.values), MAX_WORDS, np.int16)
+    highest = np.full(len(sentences.values), -1, np.int16)
+    np.minimum.at(lowest, tokens, linked_to)
+    np.maximum.at(highest, tokens, linked_to)
+    return Side(sentences.bounds, lowest, highest)
+
+
+def _check(corpus: Corpus, alignments: Ragged) -> None:
+    if not alignments.rows == len(corpus.source) == len(corpus.target):
+        raise MtframeError(f"There are links for {alignments.rows} pairs, but the corpus has {len(corpus)}.")
+    for text, positions in zip((corpus.source, corpus.target), alignments.values.T, strict=True):
+        if (too_long := text.lengths > MAX_WORDS).any():
+            line = corpus.lines[too_long.argmax()] + 1
+            raise MtframeError(f"Line {line} of the corpus has more than {MAX_WORDS} words. Split it.")
+        outside = (positions < 0) | (positions >= np.repeat(text.lengths, alignments.lengths))
+        if outside.any():
+            line = corpus.lines[alignments.row_of_value()[outside.argmax()]] + 1
+            raise MtframeError(f"Line {line} of the corpus has a link outside its words. Align it again.")

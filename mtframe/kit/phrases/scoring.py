@@ -1,0 +1,84 @@
+"""A phrase table from a word-aligned corpus."""
+
+import numpy as np
+
+from mtframe.contracts.ragged import Array
+from mtframe.contracts.workers import Workers
+from mtframe.kit.phrases import LOWEST_SCORE, SCORE_NAMES
+from mtframe.kit.phrases.counting import CountedPairs, chunks, count_pairs
+from mtframe.kit.phrases.extraction import AlignedCorpus
+from mtframe.kit.phrases.fingerprints import Numbering
+from mtframe.kit.phrases.index import IndexArrays, PhraseIndex, places
+from mtframe.kit.phrases.lexical import lexical_weights
+from mtframe.kit.phrases.smoothing import Conditional, Smoothing
+
+RARE_NAMES = ("seen_once", "seen_twice", "seen_three_times")
+_ONE_THREAD = Workers(1)
+
+
+def build_table(
+    aligned: AlignedCorpus,
+    max_length: int = 7,
+    workers: Workers = _ONE_THREAD,
+    smoothing: Smoothing = "none",
+    rare_pairs: bool = False,
+) -> PhraseIndex:
+    """In memory, and in the corpus's vocabularies. With `rare_pairs`, it has the scores RARE_NAMES too."""
+    pairs = count_pairs(aligned, max_length, workers)
+    names = SCORE_NAMES + RARE_NAMES if rare_pairs else SCORE_NAMES
+    scores, counts = _score(aligned, pairs, len(names), smoothing, workers)
+    instance, alignment, alignments = pairs.instance, pairs.alignment, pairs.alignments
+    first_entry = np.flatnonzero(np.diff(pairs.source, prepend=np.int32(-1), append=np.int32(-1)))
+    del pairs
+
+    entries = np.empty((len(instance), 3), np.int32)
+    for part in chunks(len(entries)):
+        target = aligned.target(instance[part])
+        entries[part] = places(target.start, target.stop, alignment[part])
+    instance = instance.take(first_entry[:-1])
+    sources, numbering = np.empty((len(instance), 2), np.int32), Numbering(len(instance) * 9 // 8)
+    for part in chunks(len(sources)):
+        source = aligned.source(instance[part])
+        sources[part] = places(source.start, source.stop)
+        numbering.add(source.fingerprints())
+
+    corpus = aligned.corpus
+    arrays = IndexArrays(
+        slots=numbering.slots,
+        source_words=corpus.source.tokens.values,
+        sources=sources,
+        first_entry=first_entry if len(first_entry) else np.zeros(1, np.int64),
+        target_words=corpus.target.tokens.values,
+        entries=entries,
+        scores=scores,
+        links=alignments.values,
+        first_link=alignments.bounds,
+        counts=counts,
+    )
+    return PhraseIndex(corpus.source.vocabulary, corpus.target.vocabulary, names, max_length, arrays)
+
+
+def _score(
+    aligned: AlignedCorpus, pairs: CountedPairs, columns: int, smoothing: Smoothing, workers: Workers
+) -> tuple[Array, Array]:
+    """The scores and the counts of `IndexArrays`."""
+    lex_source, lex_target = lexical_weights(aligned)
+    source_given_target = Conditional(pairs.source, pairs.target, pairs.count, smoothing)
+    target_given_source = Conditional(pairs.target, pairs.source, pairs.count, smoothing)
+    scores = np.empty((len(pairs.count), columns), np.float32)
+    counts = np.empty((len(pairs.count), 2), np.int32)
+
+    def fill(part: slice) -> None:
+        scores[part, 0] = source_given_target.logs(part)
+        scores[part, 1] = lex_source.logs(aligned.source(pairs.instance[part]))
+        scores[part, 2] = target_given_source.logs(part)
+        scores[part, 3] = lex_target.logs(aligned.target(pairs.instance[part]))
+        for count, column in enumerate(range(len(SCORE_NAMES), columns), 1):
+            scores[part, column] = pairs.count[part] == count
+        counts[part, 0] = source_given_target.totals.take(pairs.target[part])
+        counts[part, 1] = pairs.count[part]
+
+    for _ in workers.map(fill, chunks(len(scores)), "Scoring phrases"):
+        pass
+    scores[pairs.other_pairs, 1] = lex_source.logs(aligned.source(pairs.other_instances))
+    return np.maximum(scores, LOWEST_SCORE, out=scores), counts

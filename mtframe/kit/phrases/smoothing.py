@@ -1,0 +1,70 @@
+"""Phrase probabilities from counts (Foster, Kuhn and Johnson 2006).
+
+none          p(e | f) = c(f, e) / c(f)
+good-turing   p(e | f) = c*(f, e) / c(f), where c* = (c + 1) n[c + 1] / n[c] for counts below 10
+kneser-ney    p(e | f) = (c(f, e) - D(c(f, e))) / c(f) + alpha(f) * pairs(e) / pairs
+
+n[c] is the number of pairs seen c times. D is modified Kneser-Ney's discount for 1, 2, and 3 or more;
+alpha(f) is the share of c(f) that it takes away; pairs(e) is the number of distinct pairs that hold e.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from mtframe.contracts.ragged import Array
+
+Smoothing = Literal["none", "kneser-ney", "good-turing"]
+RELIABLE_COUNT = 10
+FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
+
+
+class Conditional:
+    """The probability of one side of each pair given the other. Arrays have a row for each pair."""
+
+    def __init__(self, outcome: Array, given: Array, count: Array, smoothing: Smoothing) -> None:
+        self._outcome, self._given, self._count = outcome, given, count
+        self.totals = _sums(given, count)
+        count_of_counts = _sums(np.minimum(count, RELIABLE_COUNT + 1), np.int32(1), RELIABLE_COUNT + 2)
+        self._discounts = _DISCOUNTS[smoothing](count_of_counts.astype(np.float64))
+        self._freed: Array | None = None
+        if smoothing == "kneser-ney":
+            self._freed = _sums(given, self._discounts.astype(np.float32).take(count, mode="clip"))
+            self._pairs = _sums(outcome, np.int32(1))
+
+    def logs(self, rows: slice) -> Array:
+        count, given = self._count[rows], self._given[rows]
+        kept = count - self._discounts.take(count, mode="clip")
+        if self._freed is not None:
+            kept += self._freed.take(given) * (self._pairs.take(self._outcome[rows]) / len(self._count))
+        return np.log(kept / self.totals.take(given))
+
+
+def _sums(group: Array, values: Array | np.int32, size: int = 0) -> Array:
+    """np.bincount, without its 64-bit copies of both arrays."""
+    sums = np.zeros(max(size, group.max(initial=0) + 1), values.dtype)
+    np.add.at(sums, group, values)
+    return sums
+
+
+# Each of these gives what is taken from a count, by count. Its last value serves all higher counts.
+
+
+def _good_turing(n: Array) -> Array:
+    count = np.arange(1, RELIABLE_COUNT)
+    # As in Moses, the share that is kept is defined for any n, at most 1, and never falls as counts rise.
+    share = (count + 1) / count * (n[count + 1] + 0.1) / (n[count] + 0.1)
+    share = np.maximum.accumulate(share.clip(0.01, 1))
+    return np.concatenate([[0], count * (1 - share), [0]])
+
+
+def _kneser_ney(n: Array) -> Array:
+    count = np.arange(1, 4)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        discounts = count - (count + 1) * n[1] / (n[1] + 2 * n[2]) * n[count + 1] / n[count]
+    # Tiny corpora, and those full of duplicates, give no estimate.
+    usable = ((discounts > 0) & (discounts < count)).all()
+    return np.concatenate([[0], discounts if usable else FALLBACK_DISCOUNTS])
+
+
+_DISCOUNTS = {"none": lambda n: np.zeros(1), "good-turing": _good_turing, "kneser-ney": _kneser_ney}
