@@ -1,10 +1,10 @@
 """The posteriors of an HMM alignment model (Vogel et al. 1996), with null states (Och and Ney 2003).
 
-The state is a *place*: 0 before the sentence, i + 1 at given word i. Each generated word comes from the null
-word, with probability `null` and staying in place, or after a jump from the word there. A last jump goes to the
-place after the sentence.
+The state is a *place*: 0 before the sentence, i + 1 at given word i. With probability `null` a generated word
+comes from the null word and the place stays; otherwise it comes from the word that a jump leads to. A last
+jump goes to the place after the sentence. Earlier jumps there are lost, so the model is slightly deficient.
 
-    p(jump from place p to q) = weights[class of the word at p, bucket(q - p)] / the sum of these over q
+    p(jump from place p to q) = weights[class of the word at p, bucket(q - p)] / the sum of these over q ≥ 1
 
 Forward probabilities are scaled to sum to 1 at each word. Places below BEAM are dropped, which leaves few.
 """
@@ -57,14 +57,14 @@ def _class_at(jumps: Jumps, given: Array, place: int) -> int:
 
 
 @inner
-def _set_transitions(trellis: Trellis, jumps: Jumps, given: Array) -> None:
+def _set_transitions(trellis: Trellis, jumps: Jumps, given: Array, null: float) -> None:
     for place in range(len(given) + 1):
         weights, transitions = jumps.weights[_class_at(jumps, given, place)], trellis.transitions[place]
         total = np.float32(0)
         for i in range(len(given) + 1):
             transitions[i] = weights[_bucket(i + 1 - place)]
             total += transitions[i]
-        scale = np.float32(1) / total
+        scale = (np.float32(1) - null) / total
         for i in range(len(given) + 1):
             transitions[i] *= scale
             trellis.taken[place, i] = 0
@@ -126,12 +126,13 @@ def _backward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: f
 
 
 @inner
-def _count_jumps(trellis: Trellis, jumps: Jumps, given: Array, counts: Array) -> None:
+def _count_jumps(trellis: Trellis, jumps: Jumps, given: Array, null: float, counts: Array) -> None:
     for place in range(len(given) + 1):
         word_class, departures = _class_at(jumps, given, place), np.float32(0)
         transitions, taken = trellis.transitions[place], trellis.taken[place]
         for i in range(len(given) + 1):
             departures += taken[i] * transitions[i]
+        departures /= np.float32(1) - null
         for i in range(len(given) + 1):
             bucket = _bucket(i + 1 - place)
             counts[OBSERVED, word_class, bucket] += taken[i] * transitions[i]
@@ -145,7 +146,7 @@ def _infer(grid: Grid, jumps: Jumps, null: float, trellis: Trellis, counts: Arra
         given = grid.given.values[grid.given.bounds[pair] : grid.given.bounds[pair + 1]]
         nulls = grid.null[grid.generated.bounds[pair] : grid.generated.bounds[pair + 1]]
         cells = grid.cells[grid.starts[pair] :]
-        _set_transitions(trellis, jumps, given)
+        _set_transitions(trellis, jumps, given, null)
         _forward(trellis, cells, nulls, length, null)
         _backward(trellis, cells, nulls, length, null)
-        _count_jumps(trellis, jumps, given, counts)
+        _count_jumps(trellis, jumps, given, null, counts)
