@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import plugins, run, translate
+from mtframe.cli import align, plugins, run, translate
 
 app = typer.Typer(
     name="mtframe", no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -29,3 +29,4 @@ def _options(
 app.command()(run.run)
 app.command()(translate.translate)
 app.command()(plugins.plugins)
+app.command()(align.align)

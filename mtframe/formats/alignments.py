@@ -56,7 +56,7 @@ def format_links(links: Ragged) -> Iterator[str]:
         yield from (" ".join(words[start:stop]) for start, stop in pairwise(batch.bounds.tolist()))
 
 
-def check_links(links: Ragged, corpus: Corpus, path: Path) -> None:
+def check_links(links: Ragged, corpus: Corpus, path: Path, hint: str = "") -> None:
     """That each pair's links are within its sentences. They came from the lines `corpus.lines` of `path`."""
     pairs = links.row_of_value()
     lengths = np.stack([corpus.source.lengths, corpus.target.lengths], axis=1)
@@ -67,10 +67,7 @@ def check_links(links: Ragged, corpus: Corpus, path: Path) -> None:
     if (links.values[:, ::-1] < lengths[pairs]).all():
         remedy = "All links would fit with their sides swapped: write the source position first."
     else:
-        remedy = (
-            "Positions count from 0, source first, over the words as tokenised here. "
-            'In a config, tokenize = "none" under [data] keeps your own tokenisation.'
-        )
+        remedy = f"Positions count from 0, source first, in the text as it is tokenised here. {hint}".strip()
     raise MtframeError(
         f"{path}, line {corpus.lines[pair] + 1}: the link {i}-{j} is outside its pair of "
         f"{lengths[pair, 0]} source and {lengths[pair, 1]} target words. {remedy}"

@@ -83,7 +83,7 @@ def _grow(pair: _Pair, neighbours: int) -> bool:
 def _finish(pair: _Pair, free_words: int) -> None:
     for j in range(len(pair.forward)):
         if pair.forward[j] != UNLINKED:
-            _choose(pair, np.int64(pair.forward[j]), j, free_words)  # type: ignore[arg-type]
+            _choose(pair, pair.forward[j], j, free_words)
     for j in range(len(pair.forward)):
         for i in range(len(pair.reverse)):
             if pair.reverse[i] == j:
@@ -114,7 +114,7 @@ def _symmetrize(
         )
         sources, targets = len(pair.reverse), len(pair.forward)
         for i in range(sources):
-            j = np.int64(pair.reverse[i])
+            j = pair.reverse[i]
             if j != UNLINKED and pair.forward[j] == i:
                 _choose(pair, i, j, 0)
         while _grow(pair, neighbours):

@@ -12,7 +12,10 @@ from mtframe.kit.storage import load_ragged, require, save_ragged
 
 @attrs.define
 class File(Aligner):
-    """Reads the links from a file, as Moses, fast_align, eflomal and `mtframe align` write them."""
+    """Reads the links from a file, as Moses, fast_align, eflomal and `mtframe align` write them.
+
+    Positions count words, so set `tokenize = "none"` under [data] and give the text that was aligned.
+    """
 
     name = "file"
 
@@ -35,7 +38,7 @@ class File(Aligner):
                 "Give one line of links for each line of the corpus, blank where a pair has none."
             )
         links = self.links.take(corpus.lines)
-        check_links(links, corpus, self.path)
+        check_links(links, corpus, self.path, 'Set tokenize = "none" under [data] to keep your own words.')
         return links
 
 

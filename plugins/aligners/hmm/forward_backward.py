@@ -57,7 +57,7 @@ def _class_at(jumps: Jumps, given: Array, place: int) -> int:
 
 
 @inner
-def _set_transitions(trellis: Trellis, jumps: Jumps, given: Array, null: float) -> None:
+def _set_transitions(trellis: Trellis, jumps: Jumps, given: Array, null: np.float32) -> None:
     for place in range(len(given) + 1):
         weights, transitions = jumps.weights[_class_at(jumps, given, place)], trellis.transitions[place]
         total = np.float32(0)
@@ -71,7 +71,7 @@ def _set_transitions(trellis: Trellis, jumps: Jumps, given: Array, null: float) 
 
 
 @inner
-def _forward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: float) -> None:
+def _forward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: np.float32) -> None:
     before, arrival = trellis.before, trellis.arrival
     for place in range(length + 1):
         before[0, place] = place == 0
@@ -95,7 +95,7 @@ def _forward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: fl
 
 
 @inner
-def _backward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: float) -> None:
+def _backward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: np.float32) -> None:
     """Overwrites each word's emissions with its posteriors."""
     transitions, taken, before, _, backward, arrival = trellis
     total = np.float32(0)
@@ -126,7 +126,7 @@ def _backward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: f
 
 
 @inner
-def _count_jumps(trellis: Trellis, jumps: Jumps, given: Array, null: float, counts: Array) -> None:
+def _count_jumps(trellis: Trellis, jumps: Jumps, given: Array, null: np.float32, counts: Array) -> None:
     for place in range(len(given) + 1):
         word_class, departures = _class_at(jumps, given, place), np.float32(0)
         transitions, taken = trellis.transitions[place], trellis.taken[place]
@@ -140,7 +140,7 @@ def _count_jumps(trellis: Trellis, jumps: Jumps, given: Array, null: float, coun
 
 
 @lean_kernel
-def _infer(grid: Grid, jumps: Jumps, null: float, trellis: Trellis, counts: Array) -> None:
+def _infer(grid: Grid, jumps: Jumps, null: np.float32, trellis: Trellis, counts: Array) -> None:
     for pair in range(len(grid.starts) - 1):
         _, length = shape_of(grid, pair)
         given = grid.given.values[grid.given.bounds[pair] : grid.given.bounds[pair + 1]]
