@@ -7,10 +7,9 @@ from itertools import zip_longest
 from pathlib import Path
 
 from mtframe.contracts.errors import MtframeError
-from mtframe.formats.lines import COMPRESSED_SUFFIXES, normalize, read_lines
+from mtframe.formats.lines import COMPRESSED_SUFFIXES, SET_ENCODING, normalize, read_lines
 
 BILINGUAL_SUFFIXES = (".tmx", ".xlf", ".xliff", ".po", ".tsv", ".csv", ".jsonl", ".ndjson")
-SET_ENCODING = 'Save it as UTF-8, or set `encoding` in [data], such as encoding = "windows-1252".'
 
 
 def corpus_files(path: Path, source: str, target: str) -> list[Path]:

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -23,6 +24,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 SAVE_AS_UTF8 = "Save it as UTF-8."
+SET_ENCODING = 'Save it as UTF-8, or set `encoding` in [data], such as encoding = "windows-1252".'
+_WESTERN = ("windows-1252", "iso8859-15")
+# UTF-8's accented letters and typographic quotes, as they look when they are read as Windows-1252.
+_TRAIL = bytes(range(0x80, 0xC0)).decode("cp1252", "ignore")
+_GARBLED = re.compile(f"Ã(?:(?<=[a-z]Ã)[{_TRAIL}]|[{_TRAIL}][a-z])|â€[{_TRAIL}]")
 
 
 def normalize(line: str) -> str:
@@ -33,8 +39,10 @@ def normalize(line: str) -> str:
 def open_bytes(path: Path) -> IO[bytes]:
     """The file's bytes, decompressed if they are gzip, bzip2 or xz, whatever its name."""
     try:
-        with path.open("rb") as file:
-            magic = file.read(10) if path.is_file() else b""
+        magic = b""
+        if path.is_file():  # A pipe can be opened only once.
+            with path.open("rb") as file:
+                magic = file.read(10)
         if magic.startswith(b"\x1f\x8b"):
             return cast(IO[bytes], gzip.open(path))
         if magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
@@ -74,27 +82,22 @@ def check_encoding(encoding: str) -> str:
 
 
 def _decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> Iterator[str]:
-    block = next(blocks, b"")
-    while (
-        0 < len(block) < 4
-        and any(mark.startswith(block) for mark, _ in _MARKS)
-        and (more := next(blocks, b""))
-    ):
-        block += more
-    encoding = next((marked for mark, marked in _MARKS if block.startswith(mark)), encoding)
-    decoder = codecs.getincrementaldecoder(check_encoding(encoding))()
+    """A byte-order mark overrules `encoding`, and so does UTF-8: one key serves all of a corpus's files."""
+    block = _first_block(blocks)
+    encoding = _starting_encoding(block, check_encoding(encoding))
+    decoder = codecs.getincrementaldecoder(encoding)()
+    undecided = not encoding.startswith("utf")
     line = 1
     while True:
-        state, fault = decoder.getstate(), ""
-        try:
-            text = decoder.decode(block, final=not block)
-        except UnicodeError as error:
-            text, fault = _before_fault(decoder, state, block), f"is not {encoding.removesuffix('-sig')} text"
-            fault += (
-                f" (byte {error.object[error.start]:#04x})" if isinstance(error, UnicodeDecodeError) else ""
-            )
-        if "\0" in text:
-            text, fault = text[: text.index("\0")], "holds a NUL byte, as binary files and unmarked UTF-16 do"
+        if undecided and not block.isascii():
+            undecided = False
+            if _is_mostly_utf8(block):
+                encoding, decoder = "utf-8", codecs.getincrementaldecoder("utf-8")()
+                remedy = "The text around it is UTF-8: mend that line."
+        text, fault = _decode_block(decoder, block, encoding)
+        if encoding in _WESTERN and (garbled := _GARBLED.search(text)):
+            text, fault = text[: garbled.start()], f"is UTF-8, while other lines are {encoding}"
+            remedy = "Convert those to UTF-8."
         line += text.count("\n")
         yield text
         if fault:
@@ -102,6 +105,52 @@ def _decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> I
         if not block:
             return
         block = next(blocks, b"")
+
+
+def _first_block(blocks: Iterator[bytes]) -> bytes:
+    """Enough of a pipe's bytes to hold a whole byte-order mark, if they start one."""
+    block = next(blocks, b"")
+    while 0 < len(block) < 4 and any(mark.startswith(block) for mark, _ in _MARKS):
+        if not (more := next(blocks, b"")):
+            break
+        block += more
+    return block
+
+
+def _starting_encoding(block: bytes, encoding: str) -> str:
+    for mark, marked in _MARKS:
+        if block.startswith(mark):
+            return marked
+    codec = codecs.lookup(encoding).name
+    if (
+        codec.startswith(("utf-16", "utf-32"))
+        and b"\0" not in block
+        and (block.isascii() or _is_mostly_utf8(block))
+    ):
+        return "utf-8"
+    # As in browsers: what is called Latin-1 has Windows's quotes and dashes, not control codes.
+    return "windows-1252" if codec in ("iso8859-1", "cp1252") else codec
+
+
+def _is_mostly_utf8(block: bytes) -> bool:
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(block)
+    invalid = text.count("\ufffd") - block.count("\ufffd".encode())
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return valid > 2 * invalid
+
+
+def _decode_block(decoder: codecs.IncrementalDecoder, block: bytes, encoding: str) -> tuple[str, str]:
+    """The text up to the first fault, and what is wrong there, if anything."""
+    state, fault = decoder.getstate(), ""
+    try:
+        text = decoder.decode(block, final=not block)
+    except UnicodeError as error:
+        text, fault = _before_fault(decoder, state, block), f"is not {encoding.removesuffix('-sig')} text"
+        if isinstance(error, UnicodeDecodeError):
+            fault += f" (byte {error.object[error.start]:#04x})"
+    if "\0" in text:
+        return text[: text.index("\0")], "holds a NUL byte, as binary files and unmarked UTF-16 do"
+    return text, fault
 
 
 def _before_fault(decoder: codecs.IncrementalDecoder, state: tuple[bytes, int], block: bytes) -> str:

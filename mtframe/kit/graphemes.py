@@ -3,7 +3,7 @@
 import regex
 
 # Flags are paired here, since `\X` counts back over all earlier ones. No cluster holds a space.
-_CLUSTER = r"(?:\p{Regional_Indicator}{1,2}|(?=.[^ ])(?!\p{GCB=Prepend})\X|[^ ])"
+_CLUSTER = r"(?:\p{Regional_Indicator}{1,2}|(?=[^ ]{2})(?!\p{GCB=Prepend})\X|[^ ])"
 JOINED = r"\p{M}\u200c\u200d"
 GRAPHEME = rf"{_CLUSTER}(?:[{JOINED}\p{{GCB=Extend}}]|(?<=[\u200c\u200d]){_CLUSTER})*+"
 # Scripts that are written without spaces between words, for use inside a character class.

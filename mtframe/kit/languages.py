@@ -1,27 +1,24 @@
 """What a language code says about its text."""
 
-_CHINESE = frozenset({"zh", "zho", "chi", "cmn", "yue", "wuu", "lzh"})
-_UNSPACED = _CHINESE | {
-    "ja",
-    "jp",
-    "jpn",
-    "th",
-    "tha",
-    "lo",
-    "lao",
-    "km",
-    "khm",
-    "my",
-    "mya",
-    "bo",
-    "bod",
-    "dz",
-}
+# The two-letter code, then other labels that files give the language.
+_LABELS = """
+ar ara arabic, bg bul bulgarian, bo bod tibetan, ca cat catalan, cs ces cze czech, da dan danish,
+de deu ger german deutsch, el ell greek, en eng english englisch anglais inglés, es spa spanish español,
+fa fas persian, fi fin finnish, fr fra fre french français, ga gle irish, he heb hebrew, hi hin hindi,
+hu hun hungarian, it ita italian italiano, ja jp jpn japanese, km khm khmer, ko kor korean, lo lao,
+my mya burmese, nl nld dut dutch nederlands, pl pol polish polski, pt por portuguese português,
+ro ron romanian, ru rus russian, sv swe swedish svenska, th tha thai, tr tur turkish, uk ukr ukrainian,
+vi vie vietnamese, zh zho chi cmn chinese
+"""
+_CODES = {label: labels[0] for labels in map(str.split, _LABELS.split(",")) for label in labels}
+_CHINESE = frozenset({"zh", "yue", "wuu", "lzh"})
+_UNSPACED = frozenset({"ja", "th", "lo", "km", "my", "bo", "dz"})
 
 
 def subtags(code: str) -> list[str]:
-    """`pt-BR` and `pt_br` are both ["pt", "br"]."""
-    return code.strip().lower().replace("_", "-").split("-")
+    """`pt-BR`, `pt_br` and `por-BR` are all ["pt", "br"]."""
+    language, *rest = code.strip().lower().replace("_", "-").replace("@", "-").split("-")
+    return [_CODES.get(language, language), *rest]
 
 
 def base_language(code: str) -> str:

@@ -20,7 +20,8 @@ _BRACES = (
 _FORMAT = r"%(?:\(\w++\)|\d\d?\$)?[-+#]?\d{0,3}(?:\.\d\d?)?(?:ll?|z)?"
 # `%dx%d` holds two placeholders, and `20%ige` and `100%sicher` none.
 _PRINTF = (
-    rf"(?<!\d){_FORMAT}[sd@]|{_FORMAT}[sdiufFgeExXcr](?![^\W\d_])|(?<!\w)%(?:[1-9]|[A-Z_]{{2,40}}%)(?![\w$])"
+    rf"(?<!\d){_FORMAT}[sd@]|{_FORMAT}[sdiufFgeExXcr](?![A-Za-zÀ-ž])"
+    rf"|(?<![0-9A-Za-z])%(?:[1-9]|[A-Z_]{{2,40}}%)(?![0-9A-Za-z$])"
 )
 _ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#\d{1,7}|#[xX][0-9A-Fa-f]{1,6});"
 # Chinese and Japanese go on after a URL without a space.

@@ -23,18 +23,8 @@ from .splitting import ELIDING, Splitter
 _STOPS = frozenset(".,;:!?")
 _CLOSING = _STOPS | frozenset(")]}%‰…”،؛؟।॥")
 _OPENING = frozenset("([{¿¡„‚")
-_CLOSERS = {
-    '"': '"',
-    "'": "'",
-    "„": '“”"',
-    "‚": "‘’",
-    "“": "”",
-    "‘": "’",
-    "«": "»",
-    "»": "«",
-    "‹": "›",
-    "›": "‹",
-}
+_BRACKETS = frozenset("()[]{}")
+_CLOSERS = dict(zip("\"'“‘«»‹›", "\"'”’»«›‹", strict=True)) | {"„": '“”"', "‚": "‘’"}
 _QUOTES = frozenset(_CLOSERS) | {"’", "”"}
 _SPACED_IN_FRENCH = frozenset(";:!?%«»")
 _WIDE = r"\u3001-\u303f\u30fb\uff01-\uff0f\uff1a-\uff20\uff5b-\uff65"
@@ -95,19 +85,23 @@ def _follow_pairs(words: Sequence[str], placed: Sequence[Placed], touching: list
 def _follow_symbols(words: Sequence[str], placed: Sequence[Placed], touching: list[bool]) -> None:
     seen = defaultdict(list)
     for each in placed:
-        if _is_symbol(each.word):
+        if each.word in _BRACKETS or _is_symbol(each.word):
             seen[each.word].append(each)
     used: Counter[str] = Counter()
     for at, word in enumerate(words):
-        if word in seen:
-            original = seen[word][min(used[word], len(seen[word]) - 1)]
-            used[word] += 1
-            encloses = is_tag(word)
-            closes = word.startswith("</")
-            if at > 0 and original.before:
-                touching[at - 1] |= (encloses and closes) or _alike(original.before, words[at - 1])
-            if at < len(touching) and original.after:
-                touching[at] |= (encloses and not closes) or _alike(original.after, words[at + 1])
+        if word not in seen:
+            continue
+        original = seen[word][min(used[word], len(seen[word]) - 1)]
+        used[word] += 1
+        closes = word in _CLOSING or word.startswith("</")
+        sides = (at - 1, at - 1, original.before, closes), (at, at + 1, original.after, not closes)
+        for gap, neighbour, touched, inner in sides:
+            if not 0 <= gap < len(touching):
+                continue
+            if word in _BRACKETS and inner:
+                touching[gap] = bool(touched)
+            elif touched and word not in _BRACKETS:
+                touching[gap] |= (inner and is_tag(word)) or _carries_over(word, touched, words[neighbour])
 
 
 def _is_symbol(word: str) -> bool:
@@ -115,15 +109,14 @@ def _is_symbol(word: str) -> bool:
     return is_markup(word) or not (ruled or _is_word(word) or _is_unspaced(word))
 
 
-def _alike(original: str, neighbour: str) -> bool:
-    """Whether touching the one is a reason to touch the other. In Chinese everything touches."""
-    if _is_unspaced(original):
+def _carries_over(symbol: str, touched: str, neighbour: str) -> bool:
+    """Whether a symbol that touched one word in the source should touch another in the translation."""
+    if is_markup(touched) or is_markup(neighbour):
+        return is_markup(touched) and is_markup(neighbour)
+    # In Chinese everything touches, and a placeholder stands for a word with spaces of its own.
+    if _is_unspaced(touched) or (is_markup(symbol) and symbol[0] not in "<&"):
         return False
-    if is_markup(original) or is_markup(neighbour):
-        return is_markup(original) and is_markup(neighbour)
-    return (
-        bool(_is_word(original) and _is_word(neighbour)) and original[0].isdigit() == neighbour[0].isdigit()
-    )
+    return touched[0].isalnum() and neighbour[0].isalnum() and touched[0].isdigit() == neighbour[0].isdigit()
 
 
 def _by_rule(words: Sequence[str], language: str) -> list[bool]:
@@ -149,6 +142,8 @@ def _touch(left: str, right: str, language: str) -> bool:
         return True
     if language in ("zh", "ja", "yue") and (_is_unspaced(left) or _is_unspaced(right)):
         return True
+    if right[0] == "-" and right[1:2].isalpha():
+        return not left[-1].isalnum() and left not in _STOPS
     if len(left) == 1 and unicodedata.category(left) == "Sc":
         return right[0].isdigit()
     if language in ELIDING:

@@ -25,15 +25,17 @@ _IN_WORD = (
     rf"[[\p{{Alphabetic}}\p{{Nd}}`\xad\u2060\-]--[{UNSPACED}]]++|[{JOINED}]|(?<=[\u200c\u200d])."
     r"|\.(?!\.)|(?<=\p{N}),(?=\p{N})"
 )
-_ELIDED = rf"(?:{_IN_WORD})++(?:(?<={_LETTER})['’](?={_LETTER}))?"
-_CLITIC = rf"(?:(?<={_LETTER})['’](?={_LETTER})|(?<=\p{{N}})['’](?=s))?(?:{_IN_WORD})++"
+_APOSTROPHE = rf"(?<={_LETTER})['’](?![{JOINED}])(?={_LETTER})"
+_DOTS = rf"\.{{2,}}+(?:[{JOINED}]|(?<=[\u200c\u200d]).)*+"
+_ELIDED = rf"(?:{_IN_WORD})++(?:{_APOSTROPHE})?"
+_CLITIC = rf"(?:{_APOSTROPHE}|(?<=\p{{N}})['’](?=s))?(?:{_IN_WORD})++"
 
 
 class Splitter:
     def __init__(self, language: str) -> None:
         self.language = base_language(language)
         word = _ELIDED if self.language in ELIDING else _CLITIC
-        self._pieces = regex.compile(rf"\.{{2,}}+[{JOINED}]*+|{word}|{GRAPHEME}", regex.V1).findall
+        self._pieces = regex.compile(f"{_DOTS}|{word}|{GRAPHEME}", regex.V1).findall
         self._abbreviations = abbreviations(self.language)
         self._remembered = lru_cache(_REMEMBERED_CHUNKS)(self._split_chunk)
 

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from text_tools import caser
+
+from mtframe import MtframeError, Text
+from mtframe_plugins.text import truecase
+from mtframe_plugins.text.keep import Keep
+from mtframe_plugins.text.lower import Lower
+from mtframe_plugins.text.truecase import Truecase
+
+CORPUS = [
+    "The dog saw the cat.",
+    "The cat saw Anna. The end.",
+    "Anna has an iPhone.",
+    "Yesterday {name} left.",
+]
+
+
+@pytest.fixture
+def english(tmp_path):
+    return caser(Truecase, CORPUS, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("The Dog saw Anna", "the Dog saw Anna"),
+        ("anna saw", "Anna saw"),
+        ('" <b> The cat . Dog ! Anna', '" <b> the cat . dog ! Anna'),
+        ("IPhone", "iPhone"),
+        ("yesterday", "Yesterday"),
+        ("Unseen words", "Unseen words"),
+        ("{Name} The", "{Name} The"),
+        ("THE DOG SAW ANNA {NAME}", "the dog saw Anna {NAME}"),
+        ("", ""),
+    ],
+)
+def test_truecasing(english, words, expected):
+    assert english.apply(words.split()) == expected.split()
+
+
+@pytest.mark.parametrize(
+    ("source", "words", "expected"),
+    [
+        ("Der Hund", "the dog", "The dog"),
+        ("der Hund", "the dog", "the dog"),
+        ("狗", "the dog", "The dog"),
+        ("3 Hunde", "three dogs", "Three dogs"),
+        ("„ <b> Ja . Nein", '" <b> yes . no', '" <b> Yes . No'),
+        ("Was ? fragte er", "what ? he asked", "What ? he asked"),
+        ("{name} kommt", "{name} comes", "{name} comes"),
+        ("{name} kommt", "here is {name}", "Here is {name}"),
+        ("Siehe", "www.example.org is", "www.example.org is"),
+        ("Das iPhone", "iPhone", "iPhone"),
+        ("Ja", "", ""),
+    ],
+)
+def test_restoring(english, source, words, expected):
+    assert english.restore(words.split(), source.split()) == expected.split()
+
+
+def test_a_lower_case_corpus_gives_lower_case_translations(tmp_path):
+    assert caser(Truecase, ["the dog ."], tmp_path).restore(["the"], ["狗"]) == ["the"]
+
+
+def test_turkish_capital(tmp_path):
+    assert caser(Truecase, ["Bu iyi."], tmp_path, "tr").restore(["iyi"], ["Good"]) == ["İyi"]
+
+
+@given(st.lists(st.lists(st.sampled_from(["a", "B", ".", "?", '"', "<b>", "{x}"]), max_size=6), max_size=4))
+def test_whole_corpus_starts_are_those_of_each_sentence(rows):
+    text = Text.from_words(rows)
+    expected = [
+        text.tokens.bounds[row] + at for row, words in enumerate(rows) for at in truecase._starts(words)
+    ]
+    assert np.flatnonzero(truecase._start_mask(text, text.vocabulary.words)).tolist() == expected
+
+
+@pytest.mark.parametrize("content", ["", "[]", '{"capitalises": true, "forms": [1]}'])
+def test_a_damaged_model_is_named(english, tmp_path, content):
+    (tmp_path / "truecase.json").write_text(content)
+    with pytest.raises(MtframeError, match=r"truecase\.json"):
+        english.load(tmp_path)
+
+
+def test_lower_and_keep(tmp_path):
+    words = ["ÄRGER", "{userName}", "https://example.org/A", "<B>"]
+    assert caser(Lower, [], tmp_path).apply(words) == ["ärger", *words[1:]]
+    assert caser(Keep, [], tmp_path).apply(words) == words
