@@ -3,10 +3,15 @@
 import io
 import math
 from collections import Counter, defaultdict
+from pathlib import Path
 
 from mtframe import Text
 from mtframe.formats.arpa import write_arpa
 from mtframe.kit.ngram.automaton import LN_10, build_automaton, score_sentences
+
+TINY_LINES = ["a man rides a bike", "a man walks", "a dog walks", "the dog runs <s>"]
+# KenLM's build_binary made this of our trigram model of those lines.
+TINY_BINARY = Path(__file__).parent / "data" / "tiny.kenlm"
 
 
 def text_of(lines):

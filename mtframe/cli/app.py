@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import align, plugins, run, translate
+from mtframe.cli import align, lm, plugins, run, translate
 
 app = typer.Typer(
     name="mtframe", no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -30,3 +30,4 @@ app.command()(run.run)
 app.command()(translate.translate)
 app.command()(plugins.plugins)
 app.command()(align.align)
+app.add_typer(lm.app, name="lm")

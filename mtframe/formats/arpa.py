@@ -112,7 +112,8 @@ def read_order(path: Path) -> int:
 
 
 def _read_counts(reader: _Reader) -> list[int]:
-    if next(read_blocks(reader.path), b"").lstrip().startswith(_IRSTLM_FORMATS):
+    # A pipe can be read only once.
+    if reader.path.is_file() and next(read_blocks(reader.path), b"").lstrip().startswith(_IRSTLM_FORMATS):
         raise reader.error(1, "this is one of IRSTLM's own formats", "Convert it with compile-lm --text=yes.")
     while reader.heading != "\\data\\":
         for _ in reader.body():  # anything may come first
@@ -157,7 +158,7 @@ def _read_entries(
         if fault != FINE:
             field = data[start:stop].decode()[:60]
             faults = {
-                BAD_NUMBER: f"'{field}' stands where a {order}-gram has a log10 probability or back-off weight",
+                BAD_NUMBER: f"'{field}' stands where a {order}-gram has a log10 probability or weight",
                 UNLISTED_WORD: f"the word '{field}' of this {order}-gram is not among the 1-grams",
                 FIELD_COUNT: f"expected a log10 probability, a {order}-gram and perhaps a back-off weight",
             }

@@ -186,7 +186,7 @@ def _prepend(out: Array, position: int, byte: int) -> int:
 
 @inner
 def _prepend_number(out: Array, position: int, number: float) -> int:
-    scaled, decimals = np.int64(min(abs(number), LARGEST) * 10**DECIMALS + 0.5), DECIMALS
+    scaled, decimals = int(min(abs(number), LARGEST) * 10**DECIMALS + 0.5), DECIMALS
     negative = number < 0 and scaled > 0
     while decimals > 0 and scaled % 10 == 0:
         scaled, decimals = scaled // 10, decimals - 1

@@ -146,9 +146,10 @@ def test_reserved_spellings_are_plain_words(read):
     assert escaped == pytest.approx(word_scores(model, lines[:1]).sum(), abs=1e-5)
 
 
-def test_reads_the_model_of_lmplz_as_kenlm_does(shared):
+def test_reads_the_model_of_lmplz_as_kenlm_does(shared, tmp_path):
     lines = list(read_lines(shared / "data/multi30k/tok/tune.en.gz"))
-    theirs = kenlm.Model(str(shared / "moses/lm.arpa.gz"))
+    (tmp_path / "lm.arpa").write_bytes(gzip.decompress((shared / "moses/lm.arpa.gz").read_bytes()))
+    theirs = kenlm.Model(str(tmp_path / "lm.arpa"))
     expected = [score for line in lines for score, _, _ in theirs.full_scores(line)]
     np.testing.assert_allclose(
         word_scores(read_arpa(shared / "moses/lm.arpa.gz"), lines), expected, atol=1e-5

@@ -69,12 +69,12 @@ def _group(keys: Array, bounds: Array, grouped: Array) -> None:
 
 
 @inner
-def _is_set(bits: Array, index: int) -> int:
+def _is_set(bits: Array, index: np.int64) -> int:
     return (bits[index >> 3] >> (index & 7)) & 1
 
 
 @inner
-def _flip(bits: Array, index: int) -> None:
+def _flip(bits: Array, index: np.int64) -> None:
     bits[index >> 3] ^= 1 << (index & 7)
 
 
