@@ -19,8 +19,14 @@ from mtframe.kit.kernel import inner, lean_kernel
 
 # Ends are one past the last word.
 INSTANCE = np.dtype(
-    [("sentence", "i4"), ("source_start", "i2"), ("source_end", "i2"), ("target_start", "i2"), ("target_end", "i2")]
-)  # fmt: skip
+    [
+        ("sentence", "i4"),
+        ("source_start", "i2"),
+        ("source_end", "i2"),
+        ("target_start", "i2"),
+        ("target_end", "i2"),
+    ]
+)
 MONOTONE, SWAP, JUMP_LEFT, JUMP_RIGHT = range(4)
 MAX_WORDS = 2**15 - 1
 

@@ -23,7 +23,7 @@ class CountedPairs(NamedTuple):
 
     source: Array  # the source phrase's number
     target: Array
-    count: Array
+    frequency: Array
     alignment: Array  # its row in `alignments`
     # An instance with that alignment. Moses breaks ties in another way for its source-given-target weight,
     # so for the few pairs in `other_pairs` that weight is taken from `other_instances`.

@@ -100,9 +100,9 @@ class AlignedCorpus:
         return keys
 
     def orientations(self, instances: Array) -> Array:
-        """int8 (instances, 2): MONOTONE, SWAP, JUMP_LEFT or JUMP_RIGHT, from the previous phrase and to the next.
+        """int8 (instances, 2): the move from the previous phrase, and the move to the next.
 
-        These are the events of `ReorderingModel.columns`, in its order.
+        MONOTONE, SWAP, JUMP_LEFT or JUMP_RIGHT: the events of `ReorderingModel.columns`, in its order.
         """
         orientations = np.empty((len(instances), 2), np.int8)
         find_orientations(self._grid, np.ascontiguousarray(instances), orientations)

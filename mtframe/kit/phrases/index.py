@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import DTypeLike
 
 from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.ragged import Array, Ragged
@@ -52,7 +53,7 @@ class IndexArrays(NamedTuple):
 
 
 # Each array's type, and its shape after the first axis. None: one column for each score.
-_LAYOUT = (
+_LAYOUT: tuple[tuple[DTypeLike, tuple[int | None, ...]], ...] = (
     (SLOT, ()), (np.int32, ()), (np.int32, (2,)), (np.int64, ()), (np.int32, ()),
     (np.int32, (3,)), (np.float32, (None,)), (np.int16, (2,)), (np.int64, ()), (np.int32, (2,)),
 )  # fmt: skip

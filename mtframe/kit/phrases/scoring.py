@@ -63,10 +63,10 @@ def _score(
 ) -> tuple[Array, Array]:
     """The scores and the counts of `IndexArrays`."""
     lex_source, lex_target = lexical_weights(aligned)
-    source_given_target = Conditional(pairs.source, pairs.target, pairs.count, smoothing)
-    target_given_source = Conditional(pairs.target, pairs.source, pairs.count, smoothing)
-    scores = np.empty((len(pairs.count), columns), np.float32)
-    counts = np.empty((len(pairs.count), 2), np.int32)
+    source_given_target = Conditional(pairs.source, pairs.target, pairs.frequency, smoothing)
+    target_given_source = Conditional(pairs.target, pairs.source, pairs.frequency, smoothing)
+    scores = np.empty((len(pairs.frequency), columns), np.float32)
+    counts = np.empty((len(pairs.frequency), 2), np.int32)
 
     def fill(part: slice) -> None:
         scores[part, 0] = source_given_target.logs(part)
@@ -74,9 +74,9 @@ def _score(
         scores[part, 2] = target_given_source.logs(part)
         scores[part, 3] = lex_target.logs(aligned.target(pairs.instance[part]))
         for count, column in enumerate(range(len(SCORE_NAMES), columns), 1):
-            scores[part, column] = pairs.count[part] == count
+            scores[part, column] = pairs.frequency[part] == count
         counts[part, 0] = source_given_target.totals.take(pairs.target[part])
-        counts[part, 1] = pairs.count[part]
+        counts[part, 1] = pairs.frequency[part]
 
     for _ in workers.map(fill, chunks(len(scores)), "Scoring phrases"):
         pass

@@ -40,9 +40,9 @@ def parse_type(name: str) -> ModelType:
         if part not in (*_CLASSES, *_NEIGHBOURS, *_UNITS, *_CONDITIONS, "allff"):
             raise MtframeError(f"In the reordering type '{name}', '{part}' is not supported. {_FORM}")
 
-    def chosen(choices: tuple[str, ...], default: str | None = None) -> str:
+    def chosen(choices: tuple[str, ...], default: str = "") -> str:
         given = {part for part in parts if part in choices} or {default}
-        if len(given) > 1 or (part := given.pop()) is None:
+        if len(given) > 1 or not (part := given.pop()):
             raise MtframeError(f"The reordering type '{name}' must have one of {', '.join(choices)}. {_FORM}")
         return part
 
