@@ -71,7 +71,7 @@ def read_sets(wheel: Path, language: str) -> dict[str, list[Pair]]:
         pairs = list(_distinct(_pairs(archive, language)))
     if len(pairs) < _FEWEST_PAIRS:
         raise MtframeError(
-            f"Home Assistant has only {len(pairs)} usable sentences in '{language}'. Choose another --language."
+            f"Home Assistant has only {len(pairs)} usable pairs for '{language}'. Try another --language."
         )
     random.Random(1).shuffle(pairs)
     size = min(_MOST_HELD_OUT, len(pairs) // 10)
