@@ -24,8 +24,10 @@ _STOPS = frozenset(".,;:!?")
 _CLOSING = _STOPS | frozenset(")]}%‰…”،؛؟।॥")
 _OPENING = frozenset("([{¿¡„‚")
 _BRACKETS = frozenset("()[]{}")
-_CLOSERS = dict(zip("\"'“‘«»‹›", "\"'”’»«›‹", strict=True)) | {"„": '“”"', "‚": "‘’"}
+_CLOSERS = dict(zip("\"'`“‘«»‹›", "\"'`”’»«›‹", strict=True)) | {"„": '“”"', "‚": "‘’"}
 _QUOTES = frozenset(_CLOSERS) | {"’", "”"}
+# As in `file(s)`.
+_ENDINGS = frozenset({"s", "es", "e", "n", "en"})
 _SPACED_IN_FRENCH = frozenset(";:!?%«»")
 _WIDE = r"\u3001-\u303f\u30fb\uff01-\uff0f\uff1a-\uff20\uff5b-\uff65"
 _is_unspaced = regex.compile(rf"[{UNSPACED}{_WIDE}]").match
@@ -98,7 +100,7 @@ def _follow_symbols(words: Sequence[str], placed: Sequence[Placed], touching: li
         for gap, neighbour, touched, inner in sides:
             if not 0 <= gap < len(touching):
                 continue
-            if word in _BRACKETS and inner:
+            if (word in _BRACKETS and inner) or (word == "/" and not _is_unspaced(touched)):
                 touching[gap] = bool(touched)
             elif touched and word not in _BRACKETS:
                 touching[gap] |= (inner and is_tag(word)) or _carries_over(word, touched, words[neighbour])
@@ -130,11 +132,15 @@ def _by_rule(words: Sequence[str], language: str) -> list[bool]:
             touching.append(quoted or _touch(left, right, language))
         if left == ":" and gap and words[gap - 1].isdigit() and right.isdigit() and len(right) == 2:
             touching[-2:] = True, True
+        if left == "(" and right in _ENDINGS and gap and ")" in words[gap + 2 : gap + 3]:
+            touching[-2] = True
     return touching
 
 
 def _touch(left: str, right: str, language: str) -> bool:
-    if left in _OPENING or right in _CLOSING or not right.strip("."):
+    if left in _OPENING or right in _CLOSING or not right.strip(".") or "/" in (left, right):
+        return True
+    if left + right in ("->", "=>", "<=", ">=", "**"):
         return True
     if left.isalnum() and right.isalnum() and (left + right).isascii():
         return False
@@ -162,7 +168,9 @@ def _quote_leanings(words: Sequence[str], language: str) -> dict[int, str]:
         possessive = (
             word == "'" and at > 0 and words[at - 1].endswith("s") and (language == "en" and last[word] == at)
         )
-        if opened and word in _CLOSERS[opened[-1]]:
+        if word in "'’" and at > 0 and is_markup(words[at - 1]) and "s" in words[at + 1 : at + 2]:
+            leans[at], leans[at + 1] = "left", "left"
+        elif opened and word in _CLOSERS[opened[-1]]:
             opened.pop()
             leans[at] = "left"
         elif possessive or word not in _CLOSERS or at == len(words) - 1:

@@ -22,8 +22,8 @@ _LONGEST_REMEMBERED = 40
 _LETTER = rf"[[\p{{Alphabetic}}{JOINED}]--[{UNSPACED}]]"
 # Soft hyphens and word joiners are invisible parts of their word.
 _IN_WORD = (
-    rf"[[\p{{Alphabetic}}\p{{Nd}}`\xad\u2060\-]--[{UNSPACED}]]++|[{JOINED}]|(?<=[\u200c\u200d])."
-    r"|\.(?!\.)|(?<=\p{N}),(?=\p{N})"
+    rf"[[\p{{Alphabetic}}\p{{Nd}}\xad\u2060\-]--[{UNSPACED}]]++|[{JOINED}]|(?<=[\u200c\u200d])."
+    r"|\.(?!\.)|(?<=\p{N}),(?=\p{N})|(?<=[A-Za-z0-9])_++(?=[A-Za-z0-9])"
 )
 _APOSTROPHE = rf"(?<={_LETTER})['’](?![{JOINED}])(?={_LETTER})"
 _DOTS = rf"\.{{2,}}+(?:[{JOINED}]|(?<=[\u200c\u200d]).)*+"
