@@ -111,7 +111,7 @@ class _Table:
         yield from self._fill_gap(sentences or 0)
         if self.missing:
             log.warning(
-                "%s has no translation for %d of its sentences, the first with index %d. They are left empty.",
+                "%s has no translation for %d of its sentences, the first with index %d. They stay empty.",
                 files, len(self.missing), self.missing[0],
             )  # fmt: skip
 
@@ -135,7 +135,7 @@ class _Table:
         last = len(self.sizes) - 1 - offset
         if index < last:
             raise MtframeError(
-                f"index {index} comes after {last}. Sort the lines by index, or give chunks as separate files."
+                f"index {index} comes after {last}. Sort by index, or give chunks as separate files."
             )
         if sentences is not None and index + offset >= sentences:
             raise MtframeError(

@@ -30,7 +30,7 @@ class Trie(NamedTuple):
     key: Array
     sentence: Array  # the slot is empty for any other sentence
     allowed: Array  # the n-gram's highest count in one reference
-    count: Array  # its count in the row `counted_in`
+    seen: Array  # its count in the row `counted_in`
     counted_in: Array
 
 
@@ -109,9 +109,9 @@ def _find(trie: Trie, sentence: int, key: int) -> int:
 @inner
 def _count(trie: Trie, slot: int, row: int) -> int:
     """How often the n-gram has now been seen in this row."""
-    trie.count[slot] = trie.count[slot] + 1 if trie.counted_in[slot] == row else 1
+    trie.seen[slot] = trie.seen[slot] + 1 if trie.counted_in[slot] == row else 1
     trie.counted_in[slot] = row
-    return trie.count[slot]
+    return trie.seen[slot]
 
 
 @inner

@@ -13,6 +13,7 @@ from mtframe import Array
 
 from .landscape import Landscape, project
 from .line_search import Corners, Lines, Profile, profile
+from .shortlist import shortlist
 
 # Half-widths of the window. Points and directions have length 1, so these are about angles in radians.
 COARSE = (0.4, 0.2, 0.1)
@@ -31,27 +32,22 @@ def climb(
     landscape: Landscape, point: Array, windows: Sequence[float], directions: int, random: np.random.Generator
 ) -> Array:
     """The point where it ends, of length 1. `directions` is the number of random ones in each sweep."""
-    corners = Corners.room_for(len(landscape.statistics))
     for window in windows:
         for _ in range(SWEEPS):
             start = unit(point)
-            point = _sweep(landscape, start, window, directions, random, corners)
+            point = _sweep(shortlist(landscape, start), start, window, directions, random)
             if point is start:
                 break
     return unit(point)
 
 
 def _sweep(
-    landscape: Landscape,
-    point: Array,
-    window: float,
-    directions: int,
-    random: np.random.Generator,
-    corners: Corners,
+    landscape: Landscape, point: Array, window: float, directions: int, random: np.random.Generator
 ) -> Array:
     columns = landscape.columns
     axes, hypotheses = columns.shape
     height, mixed = np.empty((2, hypotheses), np.float32)
+    corners = Corners.room_for(hypotheses)
     project(columns, point.astype(np.float32), height)
     # Without a window, far enough to turn any weight's sign.
     reach = 5 * window or 2.0
@@ -59,7 +55,7 @@ def _sweep(
         if axis < axes:
             direction, slope = np.eye(1, axes, axis)[0], columns[axis]
         else:
-            direction, slope = unit(random.normal(size=axes)), mixed
+            direction, slope = unit(random.standard_normal((axes,))), mixed
             project(columns, direction.astype(np.float32), slope)
         along = profile(Lines(landscape.bounds, height, slope), landscape.statistics, reach, corners)
         if step := smoothed_step(along, window) if window else best_step(along):

@@ -1,0 +1,48 @@
+"""Ordinal regression with uneven margins (Shen and Joshi 2004), as Patel et al. use it."""
+
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from mtframe import Array, Tuner, hookimpl, option
+from mtframe.kit.ranking import RankingTuner
+
+if TYPE_CHECKING:
+    from mtframe.kit.matrix import Space
+
+
+@attrs.define
+class Ordinal(RankingTuner):
+    """Ordinal regression with uneven margins: errors near the top cost most. Takes sparse features."""
+
+    name = "ordinal"
+
+    distance: int = option(20, "Only ranks further apart are compared. At most half of a list.", minimum=0)
+    ends: int = option(5, "Compare only this many of the best with as many of the worst. 0: all.", minimum=0)
+    step: float = option(0.01, "The step size, in margins.", minimum=0)
+    epochs: int = option(5, "The most passes over the lists.", minimum=1)
+    tolerance: float = option(
+        1e-4, "Stop when a pass changes the weights by less than this share.", minimum=0
+    )
+    average: bool = option(True, "Use the mean of the weights over all steps, not the last ones.")
+
+    def rank(self, space: "Space", gains: Array, random: np.random.Generator) -> Array:
+        from mtframe.kit.matrix import Averaged
+
+        from .epoch import Ranking, run_epoch
+
+        ranking = Ranking.of(space.lists, gains, self.distance, self.ends)
+        weights, steps = Averaged.starting_at(np.zeros(space.width)), 0
+        for _ in range(self.epochs):
+            before, order = weights.current.copy(), random.permutation(len(space.lists.sentences))
+            run_epoch(space.matrix, ranking, order, self.step, weights, steps)
+            steps += len(order)
+            if np.abs(weights.current - before).sum() <= self.tolerance * np.abs(before).sum():
+                break
+        return weights.mean(steps) if self.average else weights.current
+
+
+@hookimpl
+def mtframe_rerankers() -> list[type[Tuner]]:
+    return [Ordinal]
