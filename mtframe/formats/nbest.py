@@ -6,7 +6,8 @@
     lm=-4.2                      lm
     -4.2 -1                      score.0, score.1
 
-A score that every line has is dense. One that some lines lack, such as `pair_haus~house= 1`, is sparse.
+A score that a line lacks is 0 there. Those that most lines have are dense; the rest, such as
+`pair_haus~house= 1`, are sparse.
 """
 
 import logging
@@ -190,7 +191,7 @@ class _Table:
         indices, values = np.array(self.indices, np.int32), np.array(self.values, np.float64)
         count = len(self.lengths)
         rows = np.repeat(np.arange(count), self.lengths)
-        is_dense = np.bincount(indices, minlength=len(self.numbers)) == count - len(self.missing)
+        is_dense = 2 * np.bincount(indices, minlength=len(self.numbers)) > count - len(self.missing)
         places = (np.where(is_dense, np.cumsum(is_dense), np.cumsum(~is_dense)) - 1).astype(np.int32)[indices]
         dense = is_dense[indices]
         features = np.zeros((count, int(is_dense.sum())))

@@ -12,7 +12,7 @@ class Mira(Tuner):
     name = "mira"
     takes_sparse = True
 
-    c: float = option(0.01, "The largest step. Smaller keeps the weights nearer to the start.", minimum=0)
+    c: float = option(0.1, "The largest step. Smaller keeps the weights nearer to the start.", minimum=0)
     epochs: int = option(30, "Passes over the lists.", minimum=1)
     decay: float = option(
         0.999, "What each sentence leaves of the background for BLEU.", minimum=0, maximum=1
