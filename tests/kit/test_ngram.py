@@ -36,9 +36,19 @@ def multi30k(shared):
     return estimate(text_of(read_lines(shared / "data/multi30k/tok/train.en.gz")), 5)
 
 
+def columns(arpa):
+    """The n-grams in order, and their two numbers. Quicker than `parse_arpa` for a real model."""
+    rows = [line + "\t0" * (2 - line.count("\t")) for line in arpa.split("\n") if "\t" in line]
+    fields = "\t".join(sorted(rows, key=lambda row: row.split("\t")[1])).split("\t")
+    return fields[1::3], np.array([fields[0::3], fields[2::3]], float)
+
+
 def test_equals_lmplz(multi30k, shared):
-    theirs = parse_arpa(gzip.decompress((shared / "moses/lm.arpa.gz").read_bytes()).decode())
-    assert_same_entries(parse_arpa(arpa_of(multi30k)), theirs, 1e-4)
+    ngrams, numbers = columns(gzip.decompress((shared / "moses/lm.arpa.gz").read_bytes()).decode())
+    our_ngrams, our_numbers = columns(arpa_of(multi30k))
+    assert len(ngrams) == 781_386
+    assert np.array_equal(np.array(our_ngrams, object), np.array(ngrams, object))
+    assert np.abs(our_numbers - numbers).max() < 1e-5
 
 
 def test_kenlm_scores_our_file_as_we_do_and_has_the_same_states(multi30k, shared, tmp_path):

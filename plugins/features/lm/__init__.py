@@ -103,6 +103,7 @@ class LanguageModel(StatefulFeature):
             from .automaton_scorer import AutomatonScorer
 
             self._scorer = AutomatonScorer(folder, _load_words(folder / _WORDS))
+        self._scorer.source_vocabulary = getattr(self, "source_vocabulary", Vocabulary())
         self.target_vocabulary = self._scorer.target_vocabulary
         self.start_state, self.blank_state = self._scorer.start_state, self._scorer.blank_state
 
