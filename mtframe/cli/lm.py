@@ -32,7 +32,7 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     # No name or time in the header, so that the same text gives the same bytes.
     ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
-    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=1),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=1),  # noqa: SIM115 (_output closes it)
 }
 
 
