@@ -41,7 +41,10 @@ def read_links(path: Path) -> Ragged:
 
 
 def read_gold_links(path: Path) -> GoldLinks:
+    """Blank lines at the end are not taken for pairs without links."""
     lines = list(read_lines(path))
+    while lines and not normalize(lines[-1]):
+        lines.pop()
     possible = _parse(lines, path, "-?p")
     return GoldLinks(_parse((_POSSIBLE.sub("", line) for line in lines), path, "-"), possible)
 

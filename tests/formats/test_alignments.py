@@ -62,7 +62,8 @@ def test_any_file_gives_links_or_our_error(write, content):
 
 
 def test_error_rate_of_a_worked_example(write):
-    gold = read_gold_links(write("0-0 1-1 1?2\n0-1 2p2 3-3\n"))
+    gold = read_gold_links(write("0-0 1-1 1?2\n0-1 2p2 3-3\n \n"))
+    assert gold.sure.rows == gold.possible.rows == 2
     links = Ragged.from_links([[(0, 0), (0, 1), (1, 2)], [(0, 1), (2, 2)]])
     # Of 5 links, 2 are among the 4 sure ones and 4 are possible.
     assert score_links(links, gold) == pytest.approx((4 / 5, 2 / 4, 1 - 6 / 9))
