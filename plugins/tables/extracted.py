@@ -13,7 +13,7 @@ class Extracted(PhraseTable):
     """Every phrase pair in the training corpus that is consistent with its word alignment.
 
     A pair is scored by its probability and its lexical weight, in both directions. Without smoothing these
-    are the scores that Moses gives.
+    are the scores that Moses gives. Phrases are kept as places in the corpus, so the model holds its text.
     """
 
     name = "extracted"
