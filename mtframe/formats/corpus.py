@@ -36,7 +36,7 @@ def corpus_name(path: Path, *languages: str) -> str:
     """`corpus/test`, `test.zh.gz` and `test.tmx` are all `test`. Without languages, two letters are one."""
     path = _uncompressed(path)
     ending = path.suffix[1:]
-    is_language = ending in languages if languages else re.fullmatch("[a-z]{2}", ending)
+    is_language = ending in (*languages, "txt", "src") if languages else re.fullmatch("[a-z]{2}", ending)
     return path.stem if is_language or _suffix(path) in BILINGUAL_SUFFIXES else path.name
 
 
