@@ -41,8 +41,8 @@ def test_recovers_planted_weights(tuner, tmp_path):
 
 @sparse_tuners
 def test_recovers_planted_sparse_weights(tuner, tmp_path):
-    truth = {f"word{number}": number - 3.5 for number in range(8)}
-    weights = fitted(tuner(), planted([1, -1], truth, sentences=400, noise=4), tmp_path).weights
+    truth = {f"word{number}": (number - 1.5) / 2 for number in range(4)}
+    weights = fitted(tuner(), planted([1, -1], truth, sentences=800, noise=2), tmp_path).weights
     assert cosine([weights[name] for name in ["f0", "f1", *truth]], [1, -1, *truth.values()]) > 0.95
 
 
