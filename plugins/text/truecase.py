@@ -57,8 +57,13 @@ class Truecase(Caser):
 
     def apply(self, words: Sequence[str]) -> list[str]:
         cased = list(words)
-        for position in range(len(words)) if _is_shouted(words) else _starts(words):
-            if not self.tokenizer.is_protected(word := words[position]):
+        shouted = _is_shouted(words)
+        for position in range(len(words)) if shouted else _starts(words):
+            word = words[position]
+            # Starting a sentence does not explain the capitals of `US`.
+            if (shouted or not (word.isupper() and word[1:].isupper())) and not self.tokenizer.is_protected(
+                word
+            ):
                 cased[position] = self.usual.get(word.lower(), word)
         return cased
 
@@ -66,11 +71,15 @@ class Truecase(Caser):
         cased = list(words)
         if not self.capitalises:
             return cased
-        small = [_is_small(source[at]) and source[at][0].isalpha() for at in _starts(source)] or [False]
+        originals = [source[position] for position in _starts(source)] or [""]
         for sentence, position in enumerate(_starts(words)):
-            word = words[position]
-            wanted = not small[min(sentence, len(small) - 1)]
-            if wanted and _is_small(word) and not self.tokenizer.is_protected(word):
+            word, original = words[position], originals[min(sentence, len(originals) - 1)]
+            if self.tokenizer.is_protected(word):
+                continue
+            if _is_small(original) and original[0].isalpha():
+                # A copied word must not keep the capital that `apply` gave it.
+                cased[position] = original if word.lower() == original else word
+            elif _is_small(word):
                 cased[position] = self._capital(word[0]) + word[1:]
         return cased
 

@@ -29,6 +29,7 @@ def english(tmp_path):
         ("The Dog saw Anna", "the Dog saw Anna"),
         ("anna saw", "Anna saw"),
         ('" <b> The cat . Dog ! Anna', '" <b> the cat . dog ! Anna'),
+        ("CAT scans", "CAT scans"),
         ("IPhone", "iPhone"),
         ("yesterday", "Yesterday"),
         ("Unseen words", "Unseen words"),
@@ -46,6 +47,7 @@ def test_truecasing(english, words, expected):
     [
         ("Der Hund", "the dog", "The dog"),
         ("der Hund", "the dog", "the dog"),
+        ("a | b", "A | b", "a | b"),
         ("狗", "the dog", "The dog"),
         ("3 Hunde", "three dogs", "Three dogs"),
         ("„ <b> Ja . Nein", '" <b> yes . no', '" <b> Yes . No'),

@@ -112,6 +112,7 @@ def test_none_protects_nothing():
         ("en", "Set `user_id` and/or file(s).", "Set ` user_id ` and / or file ( s ) ."),
         ("en", "It is {name}'s dog.", "It is {name} ' s dog ."),
         ("de", "Ein „Taxi“-Schild", "Ein „ Taxi “ -Schild"),
+        ("en", "a ||| b == c", "a ||| b == c"),
         ("xx", "Hello, world.", "Hello , world ."),
         ("zh", "他在2020年说：“你好，Tom。”", "他 在 2020 年 说 ： “ 你 好 ， Tom 。 ”"),
         ("ja", "コーヒーを飲む。", "コ ー ヒ ー を 飲 む 。"),
@@ -138,7 +139,7 @@ def test_worked_examples_both_ways(language, line, expected):
         ("Siehe [die Hilfe]({url}).", "See [ the help ] ( {url} ) .", "See [the help]({url})."),
         (
             "Das ist **sehr wichtig** hier",
-            "This is * * very important * * here",
+            "This is ** very important ** here",
             "This is **very important** here",
         ),
         ("Das {name}-Gerät", "The {name} device", "The {name} device"),

@@ -140,7 +140,7 @@ def _by_rule(words: Sequence[str], language: str) -> list[bool]:
 def _touch(left: str, right: str, language: str) -> bool:
     if left in _OPENING or right in _CLOSING or not right.strip(".") or "/" in (left, right):
         return True
-    if left + right in ("->", "=>", "<=", ">=", "**"):
+    if left + right in ("->", "=>", "<=", ">="):
         return True
     if left.isalnum() and right.isalnum() and (left + right).isascii():
         return False

@@ -26,7 +26,7 @@ _IN_WORD = (
     r"|\.(?!\.)|(?<=\p{N}),(?=\p{N})|(?<=[A-Za-z0-9])_++(?=[A-Za-z0-9])"
 )
 _APOSTROPHE = rf"(?<={_LETTER})['’](?![{JOINED}])(?={_LETTER})"
-_DOTS = rf"\.{{2,}}+(?:[{JOINED}]|(?<=[\u200c\u200d]).)*+"
+_RUN = rf"(?:\.{{2,}}+|\|{{2,}}+|\*{{2,}}+|={{2,}}+|#{{2,}}+)(?:[{JOINED}]|(?<=[\u200c\u200d]).)*+"
 _ELIDED = rf"(?:{_IN_WORD})++(?:{_APOSTROPHE})?"
 _CLITIC = rf"(?:{_APOSTROPHE}|(?<=\p{{N}})['’](?=s))?(?:{_IN_WORD})++"
 
@@ -35,7 +35,7 @@ class Splitter:
     def __init__(self, language: str) -> None:
         self.language = base_language(language)
         word = _ELIDED if self.language in ELIDING else _CLITIC
-        self._pieces = regex.compile(f"{_DOTS}|{word}|{GRAPHEME}", regex.V1).findall
+        self._pieces = regex.compile(f"{_RUN}|{word}|{GRAPHEME}", regex.V1).findall
         self._abbreviations = abbreviations(self.language)
         self._remembered = lru_cache(_REMEMBERED_CHUNKS)(self._split_chunk)
 
