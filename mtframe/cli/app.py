@@ -4,10 +4,14 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import align, lm, plugins, run, translate
+from mtframe.cli import align, demo, lm, plugins, run, translate
 
 app = typer.Typer(
-    name="mtframe", no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    name="mtframe",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 
@@ -21,11 +25,14 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
 ) -> None:
     """Phrase-based statistical machine translation, made of plugins."""
 
 
+app.command()(demo.demo)
 app.command()(run.run)
 app.command()(translate.translate)
 app.command()(plugins.plugins)
