@@ -59,7 +59,9 @@ def _bars() -> Iterator["Progress"]:
         bars.TaskProgressColumn(),
         bars.TimeRemainingColumn(),
     )
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as display:
         tasks: dict[str, bars.TaskID] = {}
 
         def show(label: str, done: int, total: int | None) -> None:

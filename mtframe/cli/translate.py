@@ -27,10 +27,10 @@ def translate(
 ) -> None:
     """Translate standard input to standard output, one line for each line, as the lines arrive."""
     from mtframe.formats.lines import stream_lines
-    from mtframe.pipeline.loading import open_system
+    from mtframe.pipeline.loading import open_model
 
     with reporting(jobs, quiet, bars=False) as workers:
-        system = open_system(model, plugin or (), settings or (), disable or ())
+        system = open_model(model, plugin or (), settings or (), disable or ()).system()
         stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
         index = 0
         for lines in stream_lines(stdin, "Standard input", encoding, "Name its encoding with --encoding."):
@@ -44,5 +44,3 @@ def translate(
                     print(translations[0].text)
                 index += 1
             sys.stdout.flush()
-
-

@@ -62,5 +62,8 @@ class Plugin:
 
     @classmethod
     def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
-        """The options for the moses.ini feature of this name. Raise MtframeError if it is unsupported."""
+        """The options for a moses.ini line that starts with `name`; `settings["name"]` is its instance's.
+
+        Raise MtframeError for a setting that is not supported.
+        """
         return {}

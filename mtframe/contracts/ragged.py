@@ -34,6 +34,10 @@ class Ragged(NamedTuple):
         return Ragged(flat.values.reshape(-1, 2), flat.bounds)
 
     @staticmethod
+    def no_links(rows: int) -> "Ragged":
+        return Ragged(np.zeros((0, 2), np.int16), np.zeros(rows + 1, np.int64))
+
+    @staticmethod
     def concatenate(parts: Sequence["Ragged"]) -> "Ragged":
         if len(parts) == 1:
             return parts[0]

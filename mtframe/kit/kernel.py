@@ -5,6 +5,7 @@ kernels are cached in a folder named for its source and that of the modules it i
 """
 
 import hashlib
+import logging
 import re
 import sys
 import threading
@@ -16,6 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from mtframe.kit.cache import cache_folder
 
@@ -23,6 +25,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _IMPORT = re.compile(rb"^from ([\w.]+) import", re.MULTILINE)
 _config_lock = threading.RLock()
+
+
+class _CompileNotice(event.Listener):
+    """Says once why the first use is slow."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].__module__.startswith(
+            ("mtframe.", "mtframe_plugins.")
+        ):
+            self.said = True
+            logging.getLogger(__name__).info(
+                "Compiling kernels. This happens once; they are kept for next time."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 @cache

@@ -72,7 +72,11 @@ class Config:
         try:
             table = tomllib.loads("\n".join(read_lines(path)))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
-            hint = " Write Windows paths with / or in 'single quotes'." if "\\" in str(error) or "hex" in str(error) else ""
+            hint = (
+                " Write Windows paths with / or in 'single quotes'."
+                if "\\" in str(error) or "hex" in str(error)
+                else ""
+            )
             raise MtframeError(f"{path} is not valid TOML: {error}.{hint}") from None
         return _checked(path, table, None, enable, disable, list(settings))
 
@@ -129,7 +133,9 @@ class _Reader:
         parts = {section: self._many(section, decoder) for section in MANY}
         names = [choice.name for choice in (*parts["features"], *parts["reordering"], decoder)]
         if twice := [name for name in names if names.count(name) > 1]:
-            raise MtframeError(f"two sections are named '{twice[0]}', so their weights would be one. Rename one.")
+            raise MtframeError(
+                f"two sections are named '{twice[0]}', so their weights would be one. Rename one."
+            )
         tuning, reranking = self._own_keys("tune", Tuning), self._own_keys("rerank", Reranking)
         reranks = reranking.enabled and any(key not in ("enabled", "nbest") for key in self.table["rerank"])
         return Config(
@@ -146,7 +152,9 @@ class _Reader:
         return Choice.checked(name, offer, options, where, self.path.parent, also)
 
     def _own_keys(self, section: str, cls: type) -> Any:
-        table = {key: value for key, value in subtable(self.table, section).items() if key in option_fields(cls)}
+        table = {
+            key: value for key, value in subtable(self.table, section).items() if key in option_fields(cls)
+        }
         return cls(**check_options(cls, table, f"[{section}]", None))
 
     def _one(self, section: str, own: type = object) -> Choice:
@@ -165,7 +173,9 @@ class _Reader:
         for name in named:
             table, where = subtable(self.table, section, name), f"[{section}.{name}]"
             if not VALID_NAME.match(name):
-                raise MtframeError(f"{where}: a name starts with a letter, and holds letters, digits, _ and -.")
+                raise MtframeError(
+                    f"{where}: a name starts with a letter, and holds letters, digits, _ and -."
+                )
             enabled = table.get("enabled", True)
             if not isinstance(enabled, bool):
                 raise MtframeError(f"{where} enabled must be true or false.")
@@ -179,7 +189,11 @@ class _Reader:
         wanted = self.general.defaults or (section == "tables" and not named)
         if wanted and (uses_tables or section not in ("tables", "reordering")):
             for offer in self.registry.offers():
-                if offer.kind is kind and offer.name not in named and self._preset(offer).get("enabled", offer.cls.default):
+                if (
+                    offer.kind is kind
+                    and offer.name not in named
+                    and self._preset(offer).get("enabled", offer.cls.default)
+                ):
                     choices.append(self._choice(offer.name, offer, {}, f"[{section}.{offer.name}]", own))
         if section == "tables" and uses_tables and not choices:
             raise MtframeError(f"the decoder '{decoder.name}' needs a table, and all are off. Switch one on.")
@@ -192,7 +206,9 @@ class _Reader:
         by_language = value if isinstance(value, dict) else dict.fromkeys(data.languages, value)
         for language in by_language:
             if language not in data.languages:
-                raise MtframeError(f"{where} names the language '{language}'. {nearest(language, data.languages)}")
+                raise MtframeError(
+                    f"{where} names the language '{language}'. {nearest(language, data.languages)}"
+                )
         choices = []
         for language, other in zip(data.languages, fallback, strict=True):
             name = by_language.get(language, other)

@@ -156,5 +156,7 @@ def _type_name(kind: Any) -> str:
         return " or ".join(map(json.dumps, arguments))
     if origin in (list, tuple, dict):
         item = arguments[origin is dict] if arguments else Any
-        return ("a table" if origin is dict else "a list") + ("" if item is Any else f", each {_type_name(item)}")
+        return ("a table" if origin is dict else "a list") + (
+            "" if item is Any else f", each {_type_name(item)}"
+        )
     return _NAMES.get(origin, "any value")

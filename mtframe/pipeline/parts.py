@@ -22,7 +22,12 @@ class Choice:
 
     @staticmethod
     def checked(
-        name: str, offer: Offer, table: Mapping[str, Any], where: str, base: Path | None, also: tuple[str, ...] = ()
+        name: str,
+        offer: Offer,
+        table: Mapping[str, Any],
+        where: str,
+        base: Path | None,
+        also: tuple[str, ...] = (),
     ) -> "Choice":
         choice = Choice(name, offer, check_options(offer.cls, table, where, base, also))
         try:
@@ -66,7 +71,12 @@ class Choice:
             if not training_only or fields[key].metadata.get("trains", True)
         }
         offer = self.offer
-        return {"plugin": offer.name, "version": offer.cls.version, "code": offer.code_digest, "options": options}
+        return {
+            "plugin": offer.name,
+            "version": offer.cls.version,
+            "code": offer.code_digest,
+            "options": options,
+        }
 
 
 @attrs.frozen

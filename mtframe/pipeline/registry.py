@@ -90,10 +90,14 @@ class Offer:
 
 def summary(error: BaseException) -> str:
     """The exception, and the last place outside libraries that it passed through."""
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")
+    ]
     core = str(Path(hookspecs.__file__).parent)
     frames = [frame for frame in frames if not frame.filename.startswith((core + "/", core + "\\"))]
-    frames = [frame for frame in frames if not re.search(r"[\\/](numpy|numba|importlib|contextlib)", frame.filename)]
+    frames = [
+        frame for frame in frames if not re.search(r"[\\/](numpy|numba|importlib|contextlib)", frame.filename)
+    ]
     place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {error}{place}"
 
@@ -154,7 +158,9 @@ class Registry:
                 for offer in self._offers_of(point.load(), origin, None):
                     self._claim(offer)
             except (Exception, SystemExit) as error:
-                why = str(error) if isinstance(error, PluginError) else f"cannot be imported: {summary(error)}"
+                why = (
+                    str(error) if isinstance(error, PluginError) else f"cannot be imported: {summary(error)}"
+                )
                 self.failures[point.name] = f"The plugin '{point.name}' (from {origin}) {why}"
 
     def _add_file(self, path: Path) -> None:
@@ -179,18 +185,24 @@ class Registry:
         try:
             self._manager.check_pending()
             hooks = dict.fromkeys(kind.hook for kind in KINDS)
-            classes = [cls for hook in hooks for found in getattr(self._manager.hook, hook)() for cls in found]
+            classes = [
+                cls for hook in hooks for found in getattr(self._manager.hook, hook)() for cls in found
+            ]
         finally:
             self._manager.unregister(module)
         if not classes:
-            defined = [each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Plugin)]
+            defined = [
+                each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Plugin)
+            ]
             classes = [cls for cls in defined if cls.__module__ == module.__name__ and "name" in vars(cls)]
         return [_checked(cls, origin, file) for cls in classes]
 
     def _claim(self, offer: Offer) -> None:
         holder = self._offers.setdefault(offer.name, offer)
         if holder.cls is not offer.cls:
-            raise PluginError(f"claims the name '{offer.name}', which {holder.origin} has. Rename or remove it.")
+            raise PluginError(
+                f"claims the name '{offer.name}', which {holder.origin} has. Rename or remove it."
+            )
 
 
 def _checked(cls: Any, origin: str, file: Path | None) -> Offer:

@@ -38,9 +38,16 @@ def plugin_list(plugins: Sequence[Description]) -> str:
 
 
 def plugin_help(plugin: Description) -> str:
-    lines = [f"{plugin['name']}: {plugin['kind']}, from {plugin['distribution']}", "", plugin["description"], ""]
+    lines = [
+        f"{plugin['name']}: {plugin['kind']}, from {plugin['distribution']}",
+        "",
+        plugin["description"],
+        "",
+    ]
     lines.append(plugin["config"])
     for option in plugin["options"]:
         lines.append(f"# {option['help']} ({option['type']})".replace("#  ", "# "))
-        lines.append(f"{option['name']} = {option['toml']}" if option["toml"] else f"# {option['name']} = ...")
+        lines.append(
+            f"{option['name']} = {option['toml']}" if option["toml"] else f"# {option['name']} = ..."
+        )
     return "\n".join(lines)

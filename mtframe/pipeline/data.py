@@ -1,0 +1,130 @@
+"""The `[data]` section: which files hold the training, tuning and test sets."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import attrs
+
+from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.plugin import option
+from mtframe.formats.corpus import corpus_files, corpus_name, read_pairs
+from mtframe.formats.lines import check_encoding
+from mtframe.pipeline.options import check_options
+
+Row = tuple[str, ...]  # the source, then each reference
+
+
+@attrs.frozen
+class DataOptions:
+    source: str = option(attrs.NOTHING, 'The language to translate from, such as "de".')
+    target: str = option(attrs.NOTHING, 'The language to translate into, such as "en".')
+    train: Any = option(attrs.NOTHING, 'The corpus, such as "corpus/train" for train.de and train.en.')
+    tune: Any = option(None, "The tuning set. Without one, it is held out from `train`.")
+    test: Any = option(None, "The test set, or a list of them. Without one, it is held out from `train`.")
+    tokenize: str | dict[str, str] | None = option(None, "The tokeniser, or one for each language.")
+    case: str | dict[str, str] | None = option(None, "The caser, or one for each language.")
+    encoding: str = option("utf-8", "Of the files that have no byte-order mark.")
+    max_length: int = option(
+        100, "Training drops pairs with more words on a side.", minimum=1, maximum=10_000
+    )
+
+
+@attrs.frozen
+class _LongForm:
+    source: Path = option(attrs.NOTHING, "The source file.")
+    references: list[Path] | Path | None = option(None, "The files of its translations.")
+    target: Path | None = option(None, "The same, if there is one.")
+    name: str | None = option(None, "The set's name in the results.")
+
+
+class Dataset(NamedTuple):
+    name: str
+    files: Sequence[Path]
+
+
+@attrs.frozen
+class Data:
+    languages: tuple[str, str]
+    train: Sequence[Dataset]
+    tune: Sequence[Dataset] | None
+    test: Sequence[Dataset] | None
+    encoding: str
+    max_length: int
+
+    @staticmethod
+    def checked(table: Mapping[str, Any], base: Path) -> "Data":
+        options = DataOptions(**check_options(DataOptions, table, "[data]", base))
+        languages = (options.source, options.target)
+        if options.source == options.target:
+            raise MtframeError(
+                '[data] source and target must differ, since they name the files: say "old" and "new".'
+            )
+        train, tune, test = (
+            _datasets(table.get(key), key, base, languages) for key in ("train", "tune", "test")
+        )
+        if not train:
+            raise MtframeError("[data] train names no corpus.")
+        return Data(
+            languages,
+            train,
+            tune,
+            test and _named_apart(test),
+            check_encoding(options.encoding),
+            options.max_length,
+        )
+
+    def rows(self, datasets: Sequence[Dataset]) -> Iterator[Row]:
+        for dataset in datasets:
+            yield from read_pairs(dataset.files, *self.languages, self.encoding)
+
+    def read(self, datasets: Sequence[Dataset]) -> list[Row]:
+        """A tuning or test set, whole."""
+        rows, files = list(self.rows(datasets)), ", ".join(str(dataset.files[0]) for dataset in datasets)
+        if datasets and not any(row[0] and any(row[1:]) for row in rows):
+            raise MtframeError(
+                f"{files} holds no sentence with a translation. Fill it, or take it out of [data]."
+            )
+        if len({len(row) for row in rows}) > 1:
+            raise MtframeError(f"{files} must have the same number of references, to be one tuning set.")
+        return rows
+
+
+def _datasets(value: Any, key: str, base: Path, languages: tuple[str, str]) -> list[Dataset] | None:
+    if value is None:
+        return None
+    return [
+        _dataset(item, f"[data] {key}", base, languages)
+        for item in (value if isinstance(value, list) else [value])
+    ]
+
+
+def _dataset(item: Any, where: str, base: Path, languages: tuple[str, str]) -> Dataset:
+    if isinstance(item, dict):
+        form = _LongForm(**check_options(_LongForm, item, where, base))
+        references = form.references or form.target
+        if not references:
+            raise MtframeError(f'{where} needs references = ["FILE", ...].')
+        files = [form.source, *(references if isinstance(references, list) else [references])]
+        return Dataset(form.name or corpus_name(form.source, *languages), files)
+    if not isinstance(item, str) or not item or "\0" in item:
+        raise MtframeError(f"{where} must be a path, a table with source and references, or a list of those.")
+    path = base / Path(item).expanduser()
+    try:
+        return Dataset(corpus_name(path, *languages), corpus_files(path, *languages))
+    except MtframeError as error:
+        raise MtframeError(f"{where}: {error}") from None
+
+
+def _named_apart(datasets: Sequence[Dataset]) -> list[Dataset]:
+    """Sets of one name are told apart by their folders. A name is also that of a file."""
+    names = [dataset.name for dataset in datasets]
+    for index, dataset in enumerate(datasets):
+        if sum(other.name == dataset.name for other in datasets) > 1:
+            names[index] = f"{dataset.files[0].absolute().parent.name}-{dataset.name}"
+    for name in names:
+        if names.count(name) > 1 or set(name) & set("/\\\0"):
+            raise MtframeError(
+                f"[data] test: give the set '{name}' a name of its own, without slashes, in the long form."
+            )
+    return [Dataset(name, dataset.files) for name, dataset in zip(names, datasets, strict=True)]

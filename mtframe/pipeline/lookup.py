@@ -1,0 +1,128 @@
+"""Collecting a batch's translation options from the tables."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from weakref import WeakKeyDictionary
+
+import attrs
+import numpy as np
+
+from mtframe.contracts.options import COPIED, Options
+from mtframe.contracts.ragged import Array, Ragged, bounds_of, ranges
+from mtframe.contracts.table import Entries, Spans
+from mtframe.contracts.text import Text
+from mtframe.contracts.vocabulary import Vocabulary
+from mtframe.kit.hashing import table_size
+from mtframe.kit.spans import all_spans, best_of_groups
+from mtframe.pipeline.parts import Part
+
+
+class Tables:
+    def __init__(self, parts: Sequence[Part], is_protected: Callable[[str], bool] | None = None) -> None:
+        self._parts, self._is_protected = parts, is_protected
+        self.score_names = {part.name: tuple(part.plugin.score_names) for part in parts}
+        self._columns = bounds_of([len(names) for names in self.score_names.values()])
+        self._marks: WeakKeyDictionary[Vocabulary, Array] = WeakKeyDictionary()
+
+    def options(self, sentences: Text, limit: int, estimate: Callable[[Options], Array]) -> Options:
+        found = [self._from_table(index, sentences, limit, estimate) for index in range(len(self._parts))]
+        copies = self._copies(sentences, found)
+        return Options.concatenate([*found, copies] if len(copies) or not found else found)
+
+    def _from_table(
+        self, index: int, sentences: Text, limit: int, estimate: Callable[[Options], Array]
+    ) -> Options:
+        part = self._parts[index]
+        longest = max(1, min(part.plugin.max_length, int(sentences.lengths.max(initial=0))))
+        slots = table_size(len(sentences.tokens.values) * longest)
+        sentence, start, end, first = all_spans(sentences.tokens, longest, slots)
+        if not part.plugin.context_free:
+            first = np.arange(len(first))
+        asked = np.flatnonzero(first == np.arange(len(first)))
+        with part.offer.blamed("looking up phrases"):
+            entries = part.plugin.lookup(sentences, Spans(sentence[asked], start[asked], end[asked]))
+            entries = _checked(entries, len(asked), len(self.score_names[part.name]))
+        span = asked[entries.span]
+        candidates = Options(
+            sentences, sentence[span], start[span], end[span], entries.target, entries.links,
+            np.full(len(span), index, np.int8), self._widened(entries.scores, index),
+        )  # fmt: skip
+        if (kept := self._keeping_markup(candidates)) is not None:
+            candidates, span = candidates.take(kept), span[kept]
+        rows = np.empty(len(span), np.int64)
+        rows = rows[
+            : best_of_groups(span, estimate(candidates), limit or len(span), np.empty_like(rows), rows)
+        ]
+        # Every occurrence of a phrase gets the translations that were kept for its first.
+        bounds = bounds_of(np.bincount(span[rows], minlength=len(first)))
+        repeated = ranges(bounds[first], bounds[first + 1])
+        span = repeated.row_of_value()
+        chosen = candidates.take(rows[repeated.values])
+        return attrs.evolve(chosen, sentence=sentence[span], start=start[span], end=end[span])
+
+    def _widened(self, scores: Array, index: int) -> Array:
+        if scores.shape[1] == self._columns[-1]:
+            return scores
+        wide = np.zeros((len(scores), self._columns[-1]), np.float32)
+        wide[:, self._columns[index] : self._columns[index + 1]] = scores
+        return wide
+
+    def _copies(self, sentences: Text, found: Sequence[Options]) -> Options:
+        """An option for each word that has none of its own, so that every sentence has a translation."""
+        tokens = sentences.tokens
+        missing = np.ones(len(tokens.values), bool)
+        for options in found:
+            single = options.end - options.start == 1
+            missing[tokens.bounds[options.sentence[single]] + options.start[single]] = False
+        words = np.flatnonzero(missing)
+        sentence = (np.searchsorted(tokens.bounds, words, "right") - 1).astype(np.int32)
+        start, count = (words - tokens.bounds[sentence]).astype(np.int32), len(words)
+        bounds = np.arange(count + 1)
+        return Options(
+            sentences, sentence, start, start + 1, sentences.with_tokens(Ragged(tokens.values[words], bounds)),
+            Ragged(np.zeros((count, 2), np.int16), bounds), np.full(count, COPIED, np.int8),
+            np.zeros((count, self._columns[-1]), np.float32),
+        )  # fmt: skip
+
+    def _keeping_markup(self, options: Options) -> Array | None:
+        """The rows whose two sides hold the same placeholders, tags and URLs; None if that is all of them."""
+        if self._is_protected is None:
+            return None
+        source, target = self._running_marks(options.sentences), self._running_marks(options.target)
+        offset = options.sentences.tokens.bounds[options.sentence]
+        same = source[offset + options.end] - source[offset + options.start] == np.diff(
+            target[options.target.tokens.bounds]
+        )
+        return None if same.all() else np.flatnonzero(same)
+
+    def _running_marks(self, text: Text) -> Array:
+        """The running sum of a number that is 0 for plain words, and differs between protected ones."""
+        if text.vocabulary not in self._marks:
+            self._marks[text.vocabulary] = self._marks_of(text.vocabulary.words)
+        marks = np.concatenate([self._marks[text.vocabulary], self._marks_of(text.extra)])
+        return bounds_of(marks[text.tokens.values])
+
+    def _marks_of(self, words: Sequence[str]) -> Array:
+        protected = self._is_protected
+        assert protected
+        marks = [
+            zlib.crc32(word.encode(errors="replace")) + 1 if word and protected(word) else 0 for word in words
+        ]
+        return np.array(marks, np.int64)
+
+
+def _checked(entries: Entries, spans: int, width: int) -> Entries:
+    """In the types that kernels take, and grouped by span."""
+    span, count = np.asarray(entries.span, np.int32), len(entries.target)
+    scores = np.asarray(entries.scores, np.float32).reshape(count, width)
+    if (
+        len(span) != count
+        or entries.links.rows != count
+        or (count and not 0 <= span.min() <= span.max() < spans)
+    ):
+        raise ValueError("its entries must have one span index, one target and one row of links each")
+    links = Ragged(np.ascontiguousarray(entries.links.values, np.int16).reshape(-1, 2), entries.links.bounds)
+    if (span[1:] >= span[:-1]).all():
+        return Entries(span, entries.target, links, scores)
+    order = np.argsort(span, kind="stable")
+    return Entries(span[order], entries.target.take(order), links.take(order), scores[order])

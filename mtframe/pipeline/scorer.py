@@ -1,0 +1,153 @@
+"""A loaded feature as the core uses it: named scores, checked against the contract."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mtframe.contracts.features import JumpFeature, PhraseFeature, SentenceFeature, StatefulFeature
+from mtframe.contracts.nbest import NBestLists, Weights
+from mtframe.contracts.options import Options
+from mtframe.contracts.ragged import Array
+from mtframe.contracts.sparse import SparseValues
+from mtframe.kit.native.binding import (
+    BadScoresError,
+    Binder,
+    Binding,
+    Interpreted,
+    checked_scores,
+    with_attributes,
+)
+from mtframe.kit.stateful import score_each
+from mtframe.pipeline.parts import Part
+
+log = logging.getLogger(__name__)
+
+
+def qualified_names(name: str, score_names: Sequence[str]) -> list[str]:
+    return [f"{name}.{score}" if score else name for score in score_names]
+
+
+def initial_weights(part: Part, names: Sequence[str], weights: float | Sequence[float]) -> dict[str, float]:
+    with part.offer.blamed("giving its initial_weights, one or one for each score"):
+        return dict(zip(names, np.broadcast_to(np.asarray(weights, float), len(names)).tolist(), strict=True))
+
+
+class Scorer:
+    def __init__(self, part: Part) -> None:
+        self.name, self.offer = part.name, part.offer
+        with self.offer.blamed("loading its model"):
+            feature = self.feature = part.plugin.scorer()
+            for side in ("source_vocabulary", "target_vocabulary"):
+                if not hasattr(feature, side):
+                    setattr(feature, side, getattr(part.plugin, side))
+        if not isinstance(feature, PhraseFeature | JumpFeature | StatefulFeature | SentenceFeature):
+            raise self.offer.fault(
+                "must subclass PhraseFeature, JumpFeature, StatefulFeature or SentenceFeature."
+            )
+        if isinstance(feature.score_names, str) or len(set(feature.score_names)) < len(feature.score_names):
+            raise self.offer.fault("must have a tuple of distinct names as its score_names.")
+        self.names = [] if feature.sparse else qualified_names(self.name, feature.score_names)
+        # A separate scoring object keeps the plugin's weights unless it has its own.
+        weights = feature.initial_weights if np.any(feature.initial_weights) else part.plugin.initial_weights
+        self.initial_weights = initial_weights(part, self.names, weights)
+        self._binder = Binder(feature) if isinstance(feature, PhraseFeature | StatefulFeature) else None
+        self._announced = False
+
+    @property
+    def calls_python(self) -> bool:
+        return isinstance(self.feature, StatefulFeature) and bool(self._binder and self._binder.reason)
+
+    def option_scores(self, options: Options) -> Array | SparseValues:
+        """Of a phrase feature or a reordering model."""
+        feature: Any = self.feature
+        with self.offer.blamed("scoring"):
+            scores = feature.score_all(options)
+            if scores is not None:
+                return self._checked(scores, len(options))
+            if compiled := self._compiled(options, {}):
+                return self.scores_after(compiled, 0, len(options))
+            phrases = options.phrases(feature.source_vocabulary, feature.target_vocabulary)
+            return self.collected(map(feature.score, phrases))
+
+    def sentence_scores(self, lists: NBestLists) -> Array | SparseValues:
+        feature: Any = self.feature
+        with self.offer.blamed("scoring"):
+            scores = feature.score_all(lists)
+            if scores is not None:
+                return self._checked(scores, len(lists))
+            hypotheses = lists.hypotheses(feature.source_vocabulary, feature.target_vocabulary)
+            return self.collected(map(feature.score, hypotheses))
+
+    def jump_scores(self, jumps: Iterable[int]) -> Array:
+        feature: Any = self.feature
+        with self.offer.blamed("scoring"):
+            return self._dense(map(feature.score, jumps))
+
+    def bind(self, options: Options, weights: Weights) -> Binding:
+        """Of a stateful feature."""
+        with self.offer.blamed("scoring"):
+            prepared = self.feature.prepare(options)
+            return self._compiled(options, prepared) or Interpreted(
+                with_attributes(self.feature, prepared), options, weights, f"{self.name}."
+            )
+
+    def scores_after(self, binding: Binding, state: int, options: int) -> Array:
+        scores = np.empty((options, 1 if self.feature.sparse else len(self.names)))
+        score_each(binding.function, binding.data, state, scores)
+        self.check(binding)
+        return scores
+
+    def check(self, binding: Binding) -> None:
+        with self.offer.blamed("scoring"):
+            binding.check()
+
+    def collected(self, rows: Iterable[Any]) -> Array | SparseValues:
+        """What a method returned, row by row."""
+        if not self.feature.sparse:
+            return self._dense(rows)
+        values = SparseValues.from_rows(map(_require_mapping, rows))
+        return self._checked(values, len(values))
+
+    def _dense(self, rows: Iterable[Any]) -> Array:
+        checked = [checked_scores(row, len(self.names)) for row in rows]
+        return np.array(checked, np.float64).reshape(len(checked), len(self.names))
+
+    def _checked(self, scores: Any, rows: int) -> Array | SparseValues:
+        if self.feature.sparse:
+            if not isinstance(scores, SparseValues) or len(scores) != rows:
+                raise BadScoresError(f"a sparse feature must return SparseValues, here of {rows} rows")
+            values = scores.values
+            scores = SparseValues([f"{self.name}.{name}" for name in scores.names], scores.columns, values)
+        else:
+            values = scores = np.ascontiguousarray(scores, np.float64)
+            if scores.shape != (rows, len(self.names)) and (scores.shape, len(self.names)) != ((rows,), 1):
+                raise BadScoresError(
+                    f"it returned scores of shape {scores.shape}, not {(rows, len(self.names))}"
+                )
+            scores = scores.reshape(rows, len(self.names))
+        if not np.isfinite(values.sum()):
+            raise BadScoresError("it returned NaN or infinity, and scores must be finite")
+        return scores
+
+    def _compiled(self, options: Options, prepared: Mapping[str, Any]) -> Binding | None:
+        assert self._binder
+        binding = self._binder.compiled(options, prepared)
+        if not self._announced:
+            self._announced = True
+            if binding is None:
+                log.info(
+                    "The feature '%s' runs as Python, which is slower, because %s.",
+                    self.name,
+                    self._binder.reason,
+                )
+            elif self.offer.origin != "mtframe":
+                log.info("The feature '%s' is compiled, and runs at native speed.", self.name)
+        return binding
+
+
+def _require_mapping(row: Any) -> Mapping[str, float]:
+    if not isinstance(row, Mapping):
+        raise BadScoresError(f"it returned {row!r:.80}, and a sparse feature returns a dict")
+    return row

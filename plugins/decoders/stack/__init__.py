@@ -1,0 +1,60 @@
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+
+from mtframe import Decoder, Derivations, Model, Text, hookimpl, option
+
+# Coverage is kept as the first gap and the 63 words after it.
+WIDEST_JUMP = 62
+
+
+@attrs.define
+class StackDecoder(Decoder):
+    """Left-to-right beam search, with one stack for each number of source words translated."""
+
+    name = "stack"
+    default = True
+
+    search: Literal["cube", "beam"] = option(
+        "cube", "Cube pruning scores the most promising extensions; plain beam search scores them all."
+    )
+    pop_limit: int = option(
+        400, "Extensions that cube pruning scores for each stack.", minimum=1, maximum=10**7
+    )
+    stack_size: int = option(200, "Hypotheses that each stack keeps.", minimum=1, maximum=10**6)
+    beam_threshold: float | None = option(
+        None, "Drop hypotheses whose score is more than this below their stack's best.", minimum=0
+    )
+    distortion_limit: int = option(
+        6, f"The longest jump, in source words. 0 is monotone; -1 stands for {WIDEST_JUMP}.",
+        minimum=-1, maximum=WIDEST_JUMP,
+    )  # fmt: skip
+    table_limit: int = option(
+        20, "Translations of each source phrase from each table. 0 keeps all.", minimum=0
+    )
+
+    @classmethod
+    def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
+        from .moses_settings import options_from
+
+        return options_from(settings)
+
+    def decode(self, model: Model, sentences: Text, nbest: int) -> Derivations:
+        from .layout import Limits
+        from .search import search_batch
+
+        limits = Limits(
+            cube_pruning=self.search == "cube",
+            pops=self.pop_limit,
+            stack_size=self.stack_size,
+            threshold=float("inf" if self.beam_threshold is None else self.beam_threshold),
+            distortion=WIDEST_JUMP if self.distortion_limit < 0 else self.distortion_limit,
+            nbest=nbest,
+        )
+        return search_batch(model.space(model.options(sentences, self.table_limit)), limits)
+
+
+@hookimpl
+def mtframe_decoders() -> list[type]:
+    return [StackDecoder]

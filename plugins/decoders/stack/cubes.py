@@ -1,0 +1,73 @@
+"""The ways into a stack: each group of an earlier stack, with each span that it may translate next.
+
+A span may be translated if the jump to it is within the distortion limit and, unless it starts at the first
+gap, so is the jump from its end back to that gap. Every hypothesis can therefore be finished.
+"""
+
+from typing import Any
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from mtframe.kit.hashing import combine
+from mtframe.kit.kernel import inner
+
+from .layout import Limits, Problem, Sentence, Workspace
+from .spans import span_index
+
+
+@inner
+def is_covered(group: Any, position: int) -> bool:
+    offset = position - group.gap
+    return offset < 0 or (offset < 63 and (group.window >> offset) & 1 == 1)
+
+
+@inner
+def collect_cubes(problem: Problem, limits: Limits, sentence: Sentence, work: Workspace, stack: int) -> None:
+    work.counts[0].cubes = 0
+    for length in range(1, min(problem.longest, stack) + 1):
+        for index in range(work.stack_bounds[stack - length], work.stack_bounds[stack - length + 1]):
+            group = work.groups[index]
+            last_start = max(group.gap, group.gap + limits.distortion - length)
+            for start in range(group.gap, min(last_start, sentence.length - length) + 1):
+                span = span_index(problem, sentence, start, length)
+                if problem.span_bounds[span] == problem.span_bounds[span + 1]:
+                    continue
+                bits = ((1 << min(length, 62)) - 1) << (start - group.gap)
+                if not group.window & bits and abs(start - group.end) <= limits.distortion:
+                    _add_cube(problem, limits, sentence, work, index, start, start + length)
+
+
+@inner
+def _add_cube(
+    problem: Problem, limits: Limits, sentence: Sentence, work: Workspace, index: int, start: int, end: int
+) -> None:
+    counts, group = work.counts[0], work.groups[index]
+    if counts.cubes == len(work.cubes):
+        counts.overflow = 1
+        return
+    cube = work.cubes[counts.cubes]
+    counts.cubes += 1
+    span = span_index(problem, sentence, start, end - start)
+    cube.group, cube.start, cube.end = index, start, end
+    cube.first_option, cube.stop_option = problem.span_bounds[span], problem.span_bounds[span + 1]
+    cube.jump_score = problem.jump_scores[limits.distortion + start - group.end]
+    if start == group.gap:
+        gap, window = end, group.window >> min(end - start, 63)
+        while window & 1:
+            gap, window = gap + 1, window >> 1
+    else:
+        gap, window = group.gap, group.window | (((1 << (end - start)) - 1) << (start - group.gap))
+    cube.gap, cube.window = gap, window
+    cube.key = combine(window, (gap << 32) | end)
+    cube.future_cost = _future_cost(work, gap, window)
+
+
+@inner
+def _future_cost(work: Workspace, gap: int, window: int) -> float:
+    cost = 0.0
+    while window:
+        width = trailing_zeros(window)
+        cost += work.inside_cost[gap, width]
+        covered = trailing_zeros(~(window >> width))
+        gap, window = gap + width + covered, window >> (width + covered)
+    return cost + work.suffix_cost[gap]

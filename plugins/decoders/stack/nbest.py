@@ -1,0 +1,178 @@
+"""The best translations with distinct words, from the search graph (Huang, Knight and Joshi 2006).
+
+A node is a hypothesis that won its recombination; its arcs are itself and the rivals that lost. Each node
+lists its distinct prefixes, best first, and computes one more only when a successor asks for it. Duplicates
+are dropped where they meet, so the many ways to segment one translation never multiply.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtframe import Array, Ragged
+from mtframe.kit.hashing import combine, hash_range
+from mtframe.kit.kernel import inner
+
+from .layout import NONE, SLOT
+
+UNKNOWN = -2
+
+# Beside each hypothesis.
+LINKS = np.dtype(
+    [
+        # As an arc: the score that it offers next, the prefix that this extends, its children in a skew heap.
+        ("offer", "f8"),
+        ("prefix", "i4"),
+        ("left", "i4"),
+        ("right", "i4"),
+        # As a node: the heap of its arcs, the arc that it used last, the ends of its list.
+        ("heap", "i4"),
+        ("used", "i4"),
+        ("first", "i4"),
+        ("last", "i4"),
+    ],
+    align=True,
+)
+PREFIX = np.dtype(
+    [("score", "f8"), ("words", "i8"), ("row", "i4"), ("shorter", "i4"), ("next", "i4")], align=True
+)
+
+
+class Lattice(NamedTuple):
+    links: Array
+    prefixes: Array
+    seen: Array  # SLOT: the (node, words) that are listed
+    asking: Array  # the stack of nodes that wait for their predecessor
+
+    @staticmethod
+    def allocate(hypotheses: int, prefixes: int, words: int) -> "Lattice":
+        seen = np.zeros(2 << prefixes.bit_length(), SLOT)
+        return Lattice(
+            np.empty(hypotheses, LINKS), np.empty(prefixes, PREFIX), seen, np.empty(words + 2, np.int64)
+        )
+
+
+@inner
+def list_prefixes(
+    hypotheses: Array, count: int, goal: int, target: Ragged, lattice: Lattice, wanted: int, stamp: int
+) -> bool:
+    """Lists up to `wanted` prefixes of `goal`, which is not the root, hypothesis 0. False if out of room."""
+    links, prefixes = lattice.links, lattice.prefixes
+    for index in range(count):
+        links[index].first, links[index].heap = UNKNOWN, UNKNOWN
+    root = prefixes[0]
+    root.score, root.words, root.shorter, root.next, links[0].first = hypotheses[0].score, 0, NONE, NONE, 0
+    size = 1
+    for _ in range(wanted):
+        lattice.asking[0], depth = goal, 1
+        while depth:
+            node = lattice.asking[depth - 1]
+            needed = _choose_arc(hypotheses, lattice, node)
+            if needed != NONE:
+                lattice.asking[depth] = needed
+                depth += 1
+            elif links[node].used == NONE:
+                prefixes[links[node].last].next = NONE
+                if node == goal:
+                    return True
+                depth -= 1
+            elif size == len(prefixes):
+                return False
+            elif _append_if_new(hypotheses, target, lattice, node, size, stamp):
+                size, depth = size + 1, depth - 1
+    return True
+
+
+@inner
+def _choose_arc(hypotheses: Array, lattice: Lattice, node: int) -> int:
+    """Sets the node's `used` to its best arc, or NONE; or returns the node that must list one more first."""
+    links, prefixes, own = lattice.links, lattice.prefixes, lattice.links[node]
+    if own.heap == UNKNOWN:
+        own.heap, own.used, arc = NONE, NONE, node
+        while arc != NONE:
+            links[arc].offer, links[arc].prefix = hypotheses[arc].score, UNKNOWN
+            own.heap, arc = _insert(links, own.heap, arc), hypotheses[arc].rival
+    if own.used != NONE:
+        arc = own.used
+        previous, following = hypotheses[arc].previous, prefixes[links[arc].prefix].next
+        if following == UNKNOWN:
+            return previous
+        if following != NONE:
+            links[arc].prefix = following
+            links[arc].offer = hypotheses[arc].score - hypotheses[previous].score + prefixes[following].score
+            own.heap = _insert(links, own.heap, arc)
+        own.used = NONE
+    arc = own.heap
+    if arc != NONE:
+        if links[arc].prefix == UNKNOWN:
+            previous = hypotheses[arc].previous
+            if links[previous].first == UNKNOWN:
+                return previous
+            links[arc].prefix = links[previous].first
+        own.used, own.heap = arc, _merge(links, links[arc].left, links[arc].right)
+    return NONE
+
+
+@inner
+def _append_if_new(
+    hypotheses: Array, target: Ragged, lattice: Lattice, node: int, index: int, stamp: int
+) -> bool:
+    own, prefixes, seen = lattice.links[node], lattice.prefixes, lattice.seen
+    arc, row = lattice.links[own.used], hypotheses[own.used].row
+    words = hash_range(prefixes[arc.prefix].words, target.values, target.bounds[row], target.bounds[row + 1])
+    key = combine(words, -node)
+    slot = key & (len(seen) - 1)
+    while seen[slot].stamp == stamp:
+        if seen[slot].key == key:
+            return False
+        slot = (slot + 1) & (len(seen) - 1)
+    seen[slot].key, seen[slot].stamp = key, stamp
+    new = prefixes[index]
+    new.score, new.words, new.row, new.shorter, new.next = arc.offer, words, row, arc.prefix, UNKNOWN
+    if own.first == UNKNOWN:
+        own.first = index
+    else:
+        prefixes[own.last].next = index
+    own.last = index
+    return True
+
+
+@inner
+def _insert(links: Array, heap: int, arc: int) -> int:
+    links[arc].left = links[arc].right = NONE
+    return _merge(links, heap, arc)
+
+
+@inner
+def _merge(links: Array, first: int, second: int) -> int:
+    """Two skew heaps as one."""
+    root = parent = NONE
+    while first != NONE or second != NONE:
+        if first == NONE or (second != NONE and links[second].offer > links[first].offer):
+            first, second = second, first
+        if parent == NONE:
+            root = first
+        else:
+            links[parent].left = first
+        if second == NONE:
+            break
+        parent, first = first, links[first].right
+        links[parent].right = links[parent].left
+    return root
+
+
+@inner
+def write_paths(lattice: Lattice, goal: int, paths: Ragged, count: int) -> int:
+    """Appends the goal's prefixes to the `count` paths that there are, and returns their new number."""
+    prefixes, listed = lattice.prefixes, lattice.links[goal].first
+    while listed >= 0:
+        stop, prefix = paths.bounds[count], listed
+        while prefix != 0:
+            stop, prefix = stop + 1, prefixes[prefix].shorter
+        count += 1
+        paths.bounds[count], prefix = stop, listed
+        while prefix != 0:
+            stop -= 1
+            paths.values[stop], prefix = prefixes[prefix].row, prefixes[prefix].shorter
+        listed = prefixes[listed].next
+    return count

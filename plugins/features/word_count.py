@@ -1,0 +1,23 @@
+import attrs
+
+from mtframe import Array, Options, PhraseFeature, hookimpl
+
+
+@attrs.define
+class WordCount(PhraseFeature):
+    """The number of target words, which offsets the language model's liking for short output."""
+
+    name = "word_count"
+    default = True
+    context_free = True
+    initial_weights = 1.0
+    moses_features = ("WordPenalty",)
+    moses_scale = -1.0
+
+    def score_all(self, options: Options) -> Array:
+        return options.target.lengths
+
+
+@hookimpl
+def mtframe_features() -> list[type]:
+    return [WordCount]
