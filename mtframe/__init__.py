@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 # Names are imported on first use, so that `mtframe --help` does not wait for numpy.
 _MODULES = {
     "contracts.aligner": ["Aligner"],
-    "contracts.decoder": ["FINISH", "Decoder", "Derivations", "Model", "SearchSpace", "StatefulCalls"],
+    "contracts.decoder": [
+        "FINISH", "Decoder", "Derivations", "Model", "SearchGraph", "SearchSpace", "StatefulCalls",
+    ],
     "contracts.errors": ["MtframeError", "PluginError"],
     "contracts.features": [
         "Feature", "JumpFeature", "PhraseFeature", "ReorderingModel", "SentenceFeature", "StatefulFeature",
@@ -34,7 +36,15 @@ __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
     from mtframe.contracts.aligner import Aligner
-    from mtframe.contracts.decoder import FINISH, Decoder, Derivations, Model, SearchSpace, StatefulCalls
+    from mtframe.contracts.decoder import (
+        FINISH,
+        Decoder,
+        Derivations,
+        Model,
+        SearchGraph,
+        SearchSpace,
+        StatefulCalls,
+    )
     from mtframe.contracts.errors import MtframeError, PluginError
     from mtframe.contracts.features import (
         Feature,

@@ -65,6 +65,14 @@ class Derivations(NamedTuple):
     scores: Array | None = None  # (paths, the decoder's own score names)
 
 
+class SearchGraph(NamedTuple):
+    """A graph that a decoder searched for one sentence, as `mtframe explain` draws it."""
+
+    nodes: Sequence[str]  # their labels
+    edges: Sequence[tuple[int, int, str, float]]  # from which node, to which, label, weight
+    path: Sequence[int]  # the edges that the best translation took, in order
+
+
 class Decoder(Plugin, ABC):
     """Chosen by `[decoder] use`."""
 
@@ -77,3 +85,7 @@ class Decoder(Plugin, ABC):
     @abstractmethod
     def decode(self, model: Model, sentences: Text, nbest: int) -> Derivations:
         """Up to `nbest` translations with distinct words for each sentence. Sentences may be empty."""
+
+    def graph(self, model: Model, sentence: Text) -> SearchGraph | None:
+        """The graph behind the translation of one sentence, if the decoder has one to show."""
+        return None
