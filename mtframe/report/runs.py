@@ -1,13 +1,18 @@
-"""`mtframe.run`: a run with its report."""
+"""A run or an ablation, with its report."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from mtframe.contracts.workers import Workers
+from mtframe.pipeline.ablation import run_ablation
+from mtframe.pipeline.ablation_variants import Variant
 from mtframe.pipeline.config import Config
 from mtframe.pipeline.experiment import Experiment
 from mtframe.pipeline.run import RunResult, claimed, run_experiment
+from mtframe.pipeline.steps import write_atomically
 
 
 def run(
@@ -28,3 +33,16 @@ def run_config(config: Config, out: Path | None, workers: Workers) -> RunResult:
     out = out or config.path.parent / "run"
     with claimed(out) as store:
         return run_experiment(Experiment(config, store, workers), store, out)
+
+
+def ablate_config(
+    config: Config, variants: Sequence[Variant], seeds: int, out: Path | None, workers: Workers
+) -> dict[str, Any]:
+    """Returns what it wrote to `ablation.json`."""
+    out = out or config.path.parent / "run"
+    with claimed(out) as store:
+        ablation = run_ablation(config, variants, seeds, store, workers)
+        write_atomically(
+            out / "ablation.json", json.dumps(ablation.results, indent=1, ensure_ascii=False) + "\n"
+        )
+    return ablation.results
