@@ -20,7 +20,7 @@ def align(
         typer.Argument(metavar="SOURCE", help="Tokenised text. Without TARGET: `source ||| target` lines."),
     ],
     target: Annotated[
-        Path | None, typer.Argument(metavar="[TARGET]", help="Its translation, line by line.")
+        Path | None, typer.Argument(metavar="TARGET", help="Its translation, line by line.")
     ] = None,
     use: Annotated[str | None, typer.Option(metavar="NAME", help="Another aligner than the default.")] = None,
     symmetrize: Annotated[

@@ -94,8 +94,8 @@ def test_hmm_knows_a_new_form_by_its_prefix(tmp_path):
         ["katze hunde", "hunde katze", "katze", "hunde"] * 9, ["cat dog", "cat dog", "cat", "dog"] * 9
     )
     new = Corpus.from_lines(["Katzen Hunden", "Hunden Katzen"], ["cat dog"] * 2)
-    assert lines(trained(Hmm(), corpus, tmp_path / "cut"), new) == ["0-0 1-1", "0-1 1-0"]
-    assert len(set(lines(trained(Hmm(prefix=0), corpus, tmp_path / "whole"), new))) == 1
+    assert lines(trained(Hmm(null_probability=0.1), corpus, tmp_path / "cut"), new) == ["0-0 1-1", "0-1 1-0"]
+    assert len(set(lines(trained(Hmm(null_probability=0.1, prefix=0), corpus, tmp_path / "whole"), new))) == 1
 
 
 def test_hmm_aligns_characters(tmp_path):
@@ -138,6 +138,12 @@ def test_real_text_has_a_low_error_rate_and_the_same_bytes_with_more_workers(
     assert lines(one, hansards) == lines(three, hansards, 3)
     gold = read_gold_links(shared / "data/hansards/gold.links")
     assert score_links(one.align(hansards.take(np.arange(447)), Workers(1)), gold).error_rate < limit
+
+
+def test_a_higher_null_probability_gives_fewer_links(hansards, tmp_path):
+    corpus = hansards.take(np.arange(500))
+    low, high = (trained(Hmm(null_probability=null), corpus, tmp_path / str(null)) for null in (0.05, 0.5))
+    assert len(high.align(corpus, Workers(1)).values) < 0.95 * len(low.align(corpus, Workers(1)).values)
 
 
 def test_hmm_refuses_a_model_with_any_file_cut_short(tmp_path):

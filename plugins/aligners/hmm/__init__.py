@@ -22,6 +22,9 @@ class Hmm(Aligner):
         "Words that share this many first letters, in any case, count as one. 0: only equal words.",
         minimum=0,
     )
+    null_probability: float = option(
+        0.3, "That a word translates nothing. Higher gives fewer, surer links.", minimum=0.001, maximum=0.9
+    )
     model1_iterations: int = option(
         3, "Iterations of IBM Model 1, which gives the HMMs their start.", minimum=1
     )
@@ -43,7 +46,13 @@ class Hmm(Aligner):
             stem_ids(corpus.source, self.prefix, source), stem_ids(corpus.target, self.prefix, target)
         )
         model = train(
-            bitext, len(source), len(target), self.model1_iterations, self.iterations, context.workers
+            bitext,
+            len(source),
+            len(target),
+            self.null_probability,
+            self.model1_iterations,
+            self.iterations,
+            context.workers,
         )
         model.save(folder)
 
@@ -52,7 +61,7 @@ class Hmm(Aligner):
 
         self.source_stems = load_stems(folder / "source.stems")
         self.target_stems = load_stems(folder / "target.stems")
-        self.model = Model.load(folder, len(self.source_stems), len(self.target_stems))
+        self.model = Model.load(folder, len(self.source_stems), len(self.target_stems), self.null_probability)
 
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:
         from mtframe.kit.link_grids import Bitext, align_bitext

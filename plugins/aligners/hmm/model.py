@@ -14,33 +14,31 @@ from .agreement import agree
 from .forward_backward import infer_links
 from .jumps import Jumps
 
-NULL = 0.1  # the probability that a word translates nothing
-SMOOTHING = 5.0
+MAX_SMOOTHING, SMOOTHING_PER_PAIR = 5.0, 0.005
 
 
 class Model(NamedTuple):
     lexicon: Lexicon
     forward: Jumps
     reverse: Jumps
+    null: float  # the probability that a word translates nothing
 
     def infer(self, grids: Grids) -> tuple[Array, Array]:
         """Leaves the agreed posteriors in the grids, and returns each direction's counts of jumps."""
-        counts = (
-            infer_links(grids.forward, self.forward, NULL),
-            infer_links(grids.reverse, self.reverse, NULL),
-        )
+        forward = infer_links(grids.forward, self.forward, self.null)
+        reverse = infer_links(grids.reverse, self.reverse, self.null)
         agree(grids)
-        return counts
+        return forward, reverse
 
-    def reestimated(self, batches: list[Bitext], workers: Workers) -> "Model":
+    def reestimated(self, batches: list[Bitext], smoothing: float, workers: Workers) -> "Model":
         forward, reverse = (np.zeros((2, *jumps.weights.shape)) for jumps in (self.forward, self.reverse))
 
         def collect(counts: tuple[Array, Array]) -> None:
             forward[:] += counts[0]
             reverse[:] += counts[1]
 
-        lexicon = reestimate(self.lexicon, batches, self.infer, workers, SMOOTHING, collect)
-        return Model(lexicon, self.forward.reestimated(forward), self.reverse.reestimated(reverse))
+        lexicon = reestimate(self.lexicon, batches, self.infer, workers, smoothing, collect)
+        return Model(lexicon, self.forward.reestimated(forward), self.reverse.reestimated(reverse), self.null)
 
     def save(self, folder: Path) -> None:
         self.lexicon.save(folder)
@@ -48,11 +46,12 @@ class Model(NamedTuple):
         self.reverse.save(folder, "reverse")
 
     @staticmethod
-    def load(folder: Path, source_size: int, target_size: int) -> "Model":
+    def load(folder: Path, source_size: int, target_size: int, null: float) -> "Model":
         return Model(
             Lexicon.load(folder, source_size, target_size),
             Jumps.load(folder, "forward", source_size),
             Jumps.load(folder, "reverse", target_size),
+            null,
         )
 
 
@@ -60,17 +59,21 @@ def train(
     bitext: Bitext,
     source_size: int,
     target_size: int,
+    null: float,
     model1_iterations: int,
     iterations: int,
     workers: Workers,
 ) -> Model:
     bitext = bitext.without_long_pairs()
+    # In a tiny corpus every word is rare, and full smoothing would leave them all to the null word.
+    smoothing = min(MAX_SMOOTHING, SMOOTHING_PER_PAIR * bitext.source.rows)
     model = Model(
-        train_model1(bitext, source_size, target_size, model1_iterations, workers, SMOOTHING),
+        train_model1(bitext, source_size, target_size, model1_iterations, workers, smoothing),
         Jumps.initial(bitext.source, source_size),
         Jumps.initial(bitext.target, target_size),
+        null,
     )
     batches = bitext.batches()
     for _ in workers.track(range(iterations), "Training the HMMs"):
-        model = model.reestimated(batches, workers)
+        model = model.reestimated(batches, smoothing, workers)
     return model
