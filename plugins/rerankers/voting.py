@@ -20,9 +20,9 @@ class Voting(Reranker):
 
     name = "voting"
 
-    voters: list[str] = option(["mert"], "The rerankers that learn the vectors. Each must learn weights.")  # noqa: RUF009
+    voters: list[str] = option(["mert"], "The rerankers that learn the vectors. Each must learn weights.")
     runs: int = option(10, "How many vectors each of them learns, with different seeds.", minimum=1)
-    options: dict[str, dict[str, bool | int | float | str]] = option(  # noqa: RUF009
+    options: dict[str, dict[str, bool | int | float | str]] = option(
         {}, "The voters' options, by their names."
     )
     outlier: float = option(

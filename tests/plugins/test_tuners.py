@@ -148,6 +148,7 @@ def test_perceptron_equals_slow_version(small):
 def test_ordinal_equals_slow_version(small, distance, ends):
     tuning, space, rows = small
     gains, margin, expected = sentence_bleu(tuning.statistics), 0.001, np.zeros(4)
+    margins = 0
     for own in np.arange(84).reshape(6, 14):
         own = sorted(own, key=lambda row: -gains[row])
         rank = {row: 1 + (gains[own] > gains[row]).sum() for row in own}
@@ -155,8 +156,9 @@ def test_ordinal_equals_slow_version(small, distance, ends):
         for better, worse in permutations(own, 2):
             g, difference = 1 / rank[better] - 1 / rank[worse], rows[better] - rows[worse]
             compared = not ends or (better in own[:count] and worse in own[-count:])
-            if compared and rank[worse] - rank[better] > apart and expected @ difference < g * margin:
-                change += g * margin * difference
+            if compared and rank[worse] - rank[better] > apart:
+                margins += g
+                change += g * margin * difference * (expected @ difference < g * margin)
         expected += 0.01 * change
     weights, ranking = (
         Averaged.starting_at(np.zeros(4)),
@@ -164,6 +166,7 @@ def test_ordinal_equals_slow_version(small, distance, ends):
     )
     ordinal.run_epoch(space.matrix, ranking, np.arange(6), 0.01, weights, 0)
     np.testing.assert_allclose(weights.current, expected / margin, atol=1e-5)
+    assert ranking.mean_margins() == pytest.approx(margins / 6, rel=1e-5)
 
 
 @pytest.mark.parametrize("c", [0.01, 10.0])

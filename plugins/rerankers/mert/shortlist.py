@@ -27,7 +27,7 @@ def shortlist(landscape: Landscape, point: Array) -> Landscape:
     height = np.empty(bounds[-1], np.float32)
     project(columns, point.astype(np.float32), height)
     rows, kept = np.empty(np.minimum(sizes, SIZE).sum() + 1, np.int64), np.empty_like(sizes)
-    _select(columns, bounds, height, np.empty(sizes.max(), np.float32), rows, kept)
+    _select(columns, bounds, height, SIZE, np.empty(sizes.max(), np.float32), rows, kept)
     rows = rows[: kept.sum()]
     statistics = landscape.statistics.take(rows, axis=0)
     return landscape._replace(
@@ -50,25 +50,27 @@ def _squared_radii(columns: Array, height: Array, first: int, winner: int, radii
 
 
 @inner
-def _limit(radii: Array) -> float:
-    """By bisection, a value that fewer than SIZE are under. None exceeds 1 for a point of length 1."""
+def _limit(radii: Array, size: int) -> float:
+    """By bisection, a value that fewer than `size` are under. None exceeds 1 for a point of length 1."""
     low, high = 0.0, 1.01
     for _ in range(16):
         middle, under = np.float32((low + high) / 2), 0
         for line in range(len(radii)):
             under += radii[line] < middle
-        low, high = (float(middle), high) if under < SIZE else (low, float(middle))
+        low, high = (float(middle), high) if under < size else (low, float(middle))
     return low
 
 
 @lean_kernel
-def _select(columns: Array, bounds: Array, height: Array, scratch: Array, rows: Array, kept: Array) -> None:
+def _select(
+    columns: Array, bounds: Array, height: Array, size: int, scratch: Array, rows: Array, kept: Array
+) -> None:
     found = 0
     for sentence in range(len(kept)):
         first, stop, before = bounds[sentence], bounds[sentence + 1], found
         winner, radii = first_highest(height, first, stop), scratch[: stop - first]
         _squared_radii(columns, height, first, winner, radii)
-        limit = _limit(radii)
+        limit = _limit(radii, size)
         for line in range(len(radii)):
             rows[found] = first + line
             found += (radii[line] < limit) | (first + line == winner)

@@ -1,6 +1,6 @@
 """Ordinal regression with uneven margins (Shen and Joshi 2004), as Patel et al. use it."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import attrs
 import numpy as np
@@ -19,9 +19,11 @@ class Ordinal(RankingTuner):
     name = "ordinal"
 
     distance: int = option(20, "Only ranks further apart are compared. At most half of a list.", minimum=0)
-    ends: int = option(5, "Compare only this many of the best with as many of the worst. 0: all.", minimum=0)
-    step: float = option(0.01, "The step size, in margins.", minimum=0)
-    epochs: int = option(5, "The most passes over the lists.", minimum=1)
+    ends: int = option(0, "Compare only this many of the best with as many of the worst. 0: all.", minimum=0)
+    step: float | Literal["auto"] = option(
+        "auto", "The step size. auto: 0.01 over the sum of a list's margins."
+    )
+    epochs: int = option(10, "The most passes over the lists.", minimum=1)
     tolerance: float = option(
         1e-4, "Stop when a pass changes the weights by less than this share.", minimum=0
     )
@@ -33,10 +35,11 @@ class Ordinal(RankingTuner):
         from .epoch import Ranking, run_epoch
 
         ranking = Ranking.of(space.lists, gains, self.distance, self.ends)
+        step = 0.01 / max(ranking.mean_margins(), 1) if self.step == "auto" else self.step
         weights, steps = Averaged.starting_at(np.zeros(space.width)), 0
         for _ in range(self.epochs):
             before, order = weights.current.copy(), random.permutation(len(space.lists.sentences))
-            run_epoch(space.matrix, ranking, order, self.step, weights, steps)
+            run_epoch(space.matrix, ranking, order, step, weights, steps)
             steps += len(order)
             if np.abs(weights.current - before).sum() <= self.tolerance * np.abs(before).sum():
                 break

@@ -53,6 +53,12 @@ class Ranking(NamedTuple):
             bounds, rows[kept], (1 / rank[kept]).astype(np.float32), worse[kept], better[kept].clip(0)
         )
 
+    def mean_margins(self) -> float:
+        """The sum of g over a list's pairs, on average. Updates grow with it."""
+        sizes = np.diff(self.bounds)
+        beaten = np.maximum(np.repeat(sizes, sizes) - self.first_worse, 0)
+        return float(np.sum(self.inverse_rank * (beaten - self.stop_better))) / max(len(sizes), 1)
+
 
 def run_epoch(
     matrix: Matrix, ranking: Ranking, order: Array, step: float, weights: Averaged, steps_before: int
