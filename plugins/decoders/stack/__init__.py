@@ -20,9 +20,9 @@ class StackDecoder(Decoder):
         "cube", "Cube pruning scores the most promising extensions; plain beam search scores them all."
     )
     pop_limit: int = option(
-        400, "Extensions that cube pruning scores for each stack.", minimum=1, maximum=10**7
+        200, "Extensions that cube pruning scores for each stack.", minimum=1, maximum=10**7
     )
-    stack_size: int = option(200, "Hypotheses that each stack keeps.", minimum=1, maximum=10**6)
+    stack_size: int = option(100, "Hypotheses that each stack keeps.", minimum=1, maximum=10**6)
     beam_threshold: float | None = option(
         None, "Drop hypotheses whose score is more than this below their stack's best.", minimum=0
     )

@@ -11,7 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner
 
-from .layout import Limits, Problem, Sentence, Workspace
+from .layout import ADJACENT, ALONE, APART, Limits, Problem, Sentence, Workspace
 from .spans import span_index
 
 
@@ -59,15 +59,25 @@ def _add_cube(
         gap, window = group.gap, group.window | (((1 << (end - start)) - 1) << (start - group.gap))
     cube.gap, cube.window = gap, window
     cube.key = combine(window, (gap << 32) | end)
-    cube.future_cost = _future_cost(work, gap, window)
+    cube.ahead, cube.future_cost = ALONE, _future_cost(work, gap, window, end)
+    if gap < sentence.length:
+        cube.ahead = APART if end == sentence.length or is_covered(cube, end) else ADJACENT
+        # The first gap must be reached some time (Moore and Quirk 2007).
+        cube.future_cost += problem.jump_scores[limits.distortion + gap - end]
 
 
 @inner
-def _future_cost(work: Workspace, gap: int, window: int) -> float:
+def _future_cost(work: Workspace, gap: int, window: int, end: int) -> float:
     cost = 0.0
     while window:
         width = trailing_zeros(window)
-        cost += work.inside_cost[gap, width]
+        cost += work.inside_cost[gap, ADJACENT if gap == end else APART, width]
         covered = trailing_zeros(~(window >> width))
         gap, window = gap + width + covered, window >> (width + covered)
-    return cost + work.suffix_cost[gap]
+    return cost + work.suffix_cost[gap, ADJACENT if gap == end else APART]
+
+
+@inner
+def outlook(cube: Any, option: Any) -> float:
+    """All that is still to come after this option."""
+    return cube.future_cost + (0.0 if cube.ahead == ALONE else option.ahead[cube.ahead])

@@ -8,7 +8,7 @@ from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner
 from mtframe.kit.stateful import advance
 
-from .cubes import is_covered
+from .cubes import is_covered, outlook
 from .layout import NONE, Limits, Problem, Workspace
 
 
@@ -99,7 +99,7 @@ def add_hypothesis(
         return False
     counts.hypotheses += is_new or limits.nbest > 1
     new = work.hypotheses[place]
-    new.score, new.total, new.context = score, score + cube.future_cost, work.memo[answer].context
+    new.score, new.total, new.context = score, score + outlook(cube, option), work.memo[answer].context
     new.cube, new.previous, new.row, new.rival = cell.cube, parent, option.row, rival
     new.start, new.end = cube.start, cube.end
     new.block_start, new.block_end, new.block_below, new.blocks = low, high, below, blocks

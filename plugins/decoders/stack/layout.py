@@ -7,12 +7,17 @@ import numpy as np
 from mtframe import Array, Ragged, StatefulCalls
 
 NONE = -1
+# How a phrase stands to its neighbour in the translation, and that it has none.
+ADJACENT, APART, ALONE = 0, 1, 2
 
 OPTION = np.dtype(
     [
         ("score", "f8"),  # of the phrase features
-        ("estimate", "f8"),  # with the stateful features' guess
         ("signature", "i8"),  # hash of what a later reordering score can learn from this option
+        ("guess", "f4"),  # the stateful features' estimate
+        ("rank", "f4"),  # the estimate of everything, for a monotone translation
+        ("behind", "f4", 2),  # the reordering score to expect, by ADJACENT and APART
+        ("ahead", "f4", 2),
         ("row", "i8"),  # in the search space's options
     ]
 )
@@ -61,7 +66,9 @@ CUBE = np.dtype(
         ("group", "i4"),
         ("first_option", "i4"),
         ("stop_option", "i4"),
-    ]
+        ("ahead", "i4"),  # how the next phrase is expected to stand to this one
+    ],
+    align=True,
 )
 
 CELL = np.dtype(
@@ -126,8 +133,8 @@ class Workspace(NamedTuple):
     memo: Array
     memo_states: Array
     scores: Array  # scratch for the stateful features
-    inside_cost: Array  # (start, length): the future cost of a gap
-    suffix_cost: Array  # (start,): that of everything from here on
+    inside_cost: Array  # (start, entry, length): the future cost of a gap
+    suffix_cost: Array  # (start, entry): that of everything from here on
 
 
 class Sentence(NamedTuple):

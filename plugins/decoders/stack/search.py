@@ -68,8 +68,8 @@ def _allocate(problem: Problem, limits: Limits, words: int, room: int) -> Worksp
         memo=np.zeros(MEMO_SLOTS, MEMO),
         memo_states=np.empty((MEMO_SLOTS, features), np.int64),
         scores=np.empty(len(problem.stateful.weights)),
-        inside_cost=np.empty((words + 1, limits.distortion + 1)),
-        suffix_cost=np.empty(words + 1),
+        inside_cost=np.empty((words + 1, 2, limits.distortion + 1)),
+        suffix_cost=np.empty((words + 1, 2)),
     )
 
 

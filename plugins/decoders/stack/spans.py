@@ -1,13 +1,17 @@
-"""A batch's options by span, and the future cost: the best estimate for each gap in a sentence."""
+"""A batch's options by span, and the future cost: the best estimate for each gap in a sentence.
+
+The estimate counts reordering too. Phrases inside a gap are taken to be monotone, but a gap that does not
+start where the hypothesis ends must be entered by a jump, and every gap but the last must be left by one.
+"""
 
 import numpy as np
 
 from mtframe import Array, SearchSpace, bounds_of
-from mtframe.kit.events import NEXT
+from mtframe.kit.events import LEFT, MONOTONE, NEXT, RIGHT, SWAP
 from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner, lean_kernel
 
-from .layout import OPTION, Problem, Sentence, Workspace
+from .layout import ADJACENT, APART, OPTION, Problem, Sentence, Workspace
 
 
 def arrange(space: SearchSpace, distortion_limit: int) -> Problem:
@@ -18,36 +22,56 @@ def arrange(space: SearchSpace, distortion_limit: int) -> Problem:
     span = (sentence_bounds[options.sentence] + options.start) * longest + lengths - 1
     span_bounds = bounds_of(np.bincount(span, minlength=sentence_bounds[-1] * longest))
     arranged = np.empty(len(options), OPTION)
-    bits = space.reordering.view(np.int64)
-    _sort_options(span, space.score, space.estimate, bits, span_bounds, span_bounds.copy(), arranged)
+    _sort_options(
+        span, space.score, space.estimate, space.reordering, span_bounds, span_bounds.copy(), arranged
+    )
     return Problem(
         sentence_bounds, arranged, span_bounds, longest, space.reordering, *space.reordering_units,
         space.jump_scores(distortion_limit), space.stateful, options.target.tokens,
     )  # fmt: skip
 
 
+@inner
+def _event_score(reordering: Array, row: int, event: int) -> float:
+    return reordering[row, 0, event] + reordering[row, 1, event]
+
+
+@inner
+def _jump_score(reordering: Array, row: int, side: int) -> float:
+    swap, left = _event_score(reordering, row, side + SWAP), _event_score(reordering, row, side + LEFT)
+    return max(swap, left, _event_score(reordering, row, side + RIGHT))
+
+
 @lean_kernel
 def _sort_options(
     span: Array, score: Array, estimate: Array, reordering: Array, bounds: Array, filled: Array, out: Array
 ) -> None:
-    """By insertion, since a span's options arrive nearly in order. `reordering` has two scores in an int64."""
+    """By insertion, since a span's options arrive nearly in order."""
     for row in range(len(span)):
-        place = filled[span[row]]
+        behind, ahead = (
+            _event_score(reordering, row, MONOTONE),
+            _event_score(reordering, row, NEXT + MONOTONE),
+        )
+        rank, place = np.float32(estimate[row] + behind + ahead), filled[span[row]]
         filled[span[row]] += 1
-        while place > bounds[span[row]] and out[place - 1].estimate < estimate[row]:
+        while place > bounds[span[row]] and out[place - 1].rank < rank:
             out[place] = out[place - 1]
             place -= 1
-        signature = 0
-        for unit in range(2):
-            for pair in range(NEXT // 2, NEXT):
-                signature = combine(signature, reordering[row, unit, pair])
         option = out[place]
-        option.score, option.estimate, option.signature, option.row = (
+        option.score, option.guess, option.rank, option.row = (
             score[row],
-            estimate[row],
-            signature,
+            estimate[row] - score[row],
+            rank,
             row,
         )
+        option.behind[ADJACENT], option.behind[APART] = behind, _jump_score(reordering, row, 0)
+        option.ahead[ADJACENT], option.ahead[APART] = ahead, _jump_score(reordering, row, NEXT)
+        option.signature = 0
+        for event in range(NEXT, 2 * NEXT):
+            phrase, block = np.float32(reordering[row, 0, event]), np.float32(reordering[row, 1, event])
+            option.signature = combine(
+                option.signature, (np.int64(phrase.view(np.int32)) << 32) + block.view(np.int32)
+            )
 
 
 @inner
@@ -59,19 +83,32 @@ def span_index(problem: Problem, sentence: Sentence, start: int, length: int) ->
 def fill_future_costs(problem: Problem, sentence: Sentence, work: Workspace) -> None:
     """A gap that is not the last is no longer than the distortion limit, so this takes linear time."""
     inside, suffix = work.inside_cost, work.suffix_cost
-    widest = inside.shape[1] - 1
-    suffix[sentence.length] = inside[sentence.length, 0] = 0.0
-    for start in range(sentence.length - 1, -1, -1):
+    widest = inside.shape[2] - 1
+    for start in range(sentence.length, -1, -1):
         room = sentence.length - start
-        suffix[start], inside[start, 0] = -np.inf, 0.0
-        for width in range(1, widest + 1):
-            inside[start, width] = -np.inf
-        for length in range(1, min(problem.longest, room) + 1):
-            span = span_index(problem, sentence, start, length)
-            if problem.span_bounds[span] < problem.span_bounds[span + 1]:
-                best = problem.options[problem.span_bounds[span]].estimate
-                suffix[start] = max(suffix[start], best + suffix[start + length])
+        for entry in (ADJACENT, APART):
+            suffix[start, entry] = -np.inf if room else 0.0
+            for width in range(1, widest + 1):
+                inside[start, entry, width] = -np.inf
+            for length in range(1, min(problem.longest, room) + 1):
+                going_on, leaving, ending = _best_estimates(
+                    problem, span_index(problem, sentence, start, length), entry
+                )
+                end = start + length
+                whole = going_on + suffix[end, ADJACENT] if length < room else ending
+                suffix[start, entry] = max(suffix[start, entry], whole)
                 for width in range(length, min(widest, room) + 1):
-                    inside[start, width] = max(
-                        inside[start, width], best + inside[start + length, width - length]
-                    )
+                    whole = going_on + inside[end, ADJACENT, width - length] if width > length else leaving
+                    inside[start, entry, width] = max(inside[start, entry, width], whole)
+
+
+@inner
+def _best_estimates(problem: Problem, span: int, entry: int) -> tuple[float, float, float]:
+    """Of a span's options, when the next phrase is adjacent, when it is apart, and when there is none."""
+    going_on = leaving = ending = -np.inf
+    for index in range(problem.span_bounds[span], problem.span_bounds[span + 1]):
+        option = problem.options[index]
+        estimate = option.score + option.guess + option.behind[entry]
+        going_on = max(going_on, estimate + option.ahead[ADJACENT])
+        leaving, ending = max(leaving, estimate + option.ahead[APART]), max(ending, estimate)
+    return going_on, leaving, ending

@@ -2,6 +2,9 @@
 
 Cube pruning (Chiang 2007) here is lazy: a cell waits in the queue with the stateful features' estimate, and
 they are asked only when it is popped. So `pops` bounds the questions, however many cubes there are.
+A popped cell's neighbours inherit half of its surprise, the answer less the estimate. They also pay the mean
+size of a surprise, so that an untried cube goes before a second cell of a tried one. Both follow the scale of
+the weights.
 """
 
 import os
@@ -11,6 +14,7 @@ import numpy as np
 from mtframe.kit.heap import heap_index, heap_key, heap_pop, heap_push, heapify, sift_down
 from mtframe.kit.kernel import inner
 
+from .cubes import outlook
 from .hypotheses import add_hypothesis, ask_features, find_slot, stateless_score
 from .layout import NONE, Limits, Problem, Workspace
 
@@ -23,7 +27,7 @@ def _set_cell(problem: Problem, work: Workspace, index: int, cube: int, rank: in
     cell, chosen = work.cells[index], problem.options[option]
     cell.cube, cell.rank, cell.option = cube, rank, option
     cell.score = stateless_score(problem, work, work.cubes[cube], work.hypotheses[work.ranked[rank]], chosen)
-    return cell.score + chosen.estimate - chosen.score + work.cubes[cube].future_cost
+    return cell.score + chosen.guess + outlook(work.cubes[cube], chosen)
 
 
 @inner
@@ -34,7 +38,8 @@ def fill_by_cube_pruning(problem: Problem, limits: Limits, work: Workspace, last
         estimate = _set_cell(problem, work, index, index, work.groups[cube.group].first, cube.first_option)
         work.heap[index] = heap_key(estimate, index)
     heapify(work.heap, size)
-    for _ in range(limits.pops):
+    surprises = 0.0
+    for popped in range(1, limits.pops + 1):
         if size == 0:
             break
         if cells == len(work.cells):
@@ -45,18 +50,20 @@ def fill_by_cube_pruning(problem: Problem, limits: Limits, work: Workspace, last
         cube, option = work.cubes[cell.cube], problem.options[cell.option]
         answer = ask_features(problem, work, work.ranked[cell.rank], option.row, last)
         add_hypothesis(problem, limits, work, cell, answer, last)
-        surprise = INHERIT * (work.memo[answer].score - (option.estimate - option.score))
+        surprise = work.memo[answer].score - option.guess
+        surprises += abs(surprise)
+        handicap = surprise / 2 - surprises / popped
         # Moving down only along the first column reaches each cell once.
         group, cube_index, rank, column = work.groups[cube.group], cell.cube, cell.rank, cell.option
         if column + 1 < cube.stop_option:
             estimate = _set_cell(problem, work, index, cube_index, rank, column + 1)
-            sift_down(work.heap, size, 0, heap_key(estimate + surprise, index))
+            sift_down(work.heap, size, 0, heap_key(estimate + handicap, index))
         else:
             heap_pop(work.heap, size)
             size -= 1
         if column == cube.first_option and rank + 1 < group.first + group.size:
             estimate = _set_cell(problem, work, cells, cube_index, rank + 1, column)
-            size = heap_push(work.heap, size, heap_key(estimate + surprise, cells))
+            size = heap_push(work.heap, size, heap_key(estimate + handicap, cells))
             cells += 1
 
 
@@ -71,7 +78,7 @@ def fill_by_beam_search(problem: Problem, limits: Limits, work: Workspace, last:
             for option in range(cube.first_option, cube.stop_option):
                 _set_cell(problem, work, 0, index, rank, option)
                 answer = ask_features(problem, work, work.ranked[rank], problem.options[option].row, last)
-                total = cell.score + work.memo[answer].score + cube.future_cost
+                total = cell.score + work.memo[answer].score + outlook(cube, problem.options[option])
                 key = heap_key(-total, 0)
                 if total < best - limits.threshold or (size == limits.stack_size and key > work.heap[0]):
                     continue
