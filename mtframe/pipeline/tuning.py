@@ -19,6 +19,7 @@ from mtframe.pipeline import registry as kinds
 from mtframe.pipeline.blueprint import Loaded
 from mtframe.pipeline.config import Tuning
 from mtframe.pipeline.data import Row
+from mtframe.pipeline.diagnostics import diagnose
 from mtframe.pipeline.model import FirstPass
 from mtframe.pipeline.parts import Choice
 from mtframe.pipeline.registry import Registry
@@ -147,6 +148,7 @@ def tune(
             added = pool.merge(lists, statistics)
         tried.append(weights)
         history.append({"round": number, "bleu": score, "hypotheses": len(pool.lists)})
+        history[-1] |= diagnose(lists, statistics)
         log.info("tune: round %d, BLEU %.2f, %s hypotheses", number, score, f"{len(pool.lists):,}")
         if is_last or added <= SETTLED_GROWTH * len(pool.lists):
             break

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
@@ -69,9 +70,16 @@ def interval_plot(intervals: Sequence[Interval], label: str) -> Markup:
 
 
 def bar_plot(values: Mapping[str, float], number_format: str = "{:.2f}") -> Markup:
-    """A bar for each name, to the left for a value below 0."""
+    """A bar for each name, to the left for a value below 0. Names like a.x and a.y go under one heading."""
+    rows = []
+    for group, members in groupby(values, lambda name: name.partition(".")[0]):
+        names = list(members)
+        shared = len(names) > 1 and group not in names
+        for name in names:
+            label = name.partition(".")[2] if shared else name
+            rows.append((group if shared and name == names[0] else "", label, shared, values[name]))
     low, high = min([0.0, *values.values()]), max([0.0, *values.values()])
-    return _drawn("bars", values, Axis(low, high if high > low else 1.0, ()), number_format)
+    return _drawn("bars", rows, Axis(low, high if high > low else 1.0, ()), number_format)
 
 
 def _drawn(macro: str, *arguments: Any) -> Markup:

@@ -13,6 +13,8 @@ from mtframe.pipeline.config import Config
 from mtframe.pipeline.experiment import Experiment
 from mtframe.pipeline.run import RunResult, claimed, run_experiment
 from mtframe.pipeline.steps import write_atomically
+from mtframe.report.ablation_page import ablation_page
+from mtframe.report.run_page import run_page
 
 
 def run(
@@ -32,7 +34,10 @@ def run(
 def run_config(config: Config, out: Path | None, workers: Workers) -> RunResult:
     out = out or config.path.parent / "run"
     with claimed(out) as store:
-        return run_experiment(Experiment(config, store, workers), store, out)
+        experiment = Experiment(config, store, workers)
+        result = run_experiment(experiment, store, out)
+        write_atomically(out / "report.html", run_page(experiment, result))
+    return result
 
 
 def ablate_config(
@@ -45,4 +50,9 @@ def ablate_config(
         write_atomically(
             out / "ablation.json", json.dumps(ablation.results, indent=1, ensure_ascii=False) + "\n"
         )
+        page = ablation_page(config, variants, ablation)
+        write_atomically(out / "ablation.html", page)
+        # A run's own report is left as it is.
+        if not (out / "results.json").exists() or not (out / "report.html").exists():
+            write_atomically(out / "report.html", page)
     return ablation.results
