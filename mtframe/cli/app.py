@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import ablate, align, demo, lm, plugins, run, translate
+from mtframe.cli import ablate, align, demo, lm, plugins, reordering, run, translate
 
 app = typer.Typer(
     name="mtframe",
@@ -36,6 +36,7 @@ app.command()(demo.demo)
 app.command()(run.run)
 app.command()(translate.translate)
 app.command()(ablate.ablate)
+app.command()(reordering.reordering)
 app.command()(plugins.plugins)
 app.command()(align.align)
 app.add_typer(lm.app, name="lm")

@@ -30,6 +30,10 @@ class Feature(Plugin):
     # Moses's value of the same feature, as a multiple of this one's; and whether its n-best lines show it.
     moses_scale: ClassVar[float] = 1.0
     moses_shown: ClassVar[bool] = True
+    # For `mtframe rerank`, whose lists have no derivations: whether it must be given their source text,
+    # and the options that have other defaults there.
+    needs_source: ClassVar[bool] = False
+    rescoring_options: ClassVar[Mapping[str, Any]] = {}
 
     # Set before `load`: for each table by name, the names of its columns in `Options.table_scores`.
     table_score_names: Mapping[str, Sequence[str]]
@@ -71,6 +75,10 @@ class ReorderingModel(PhraseFeature):
     columns: Sequence[int] = (0, 1, 2, 2, 3, 4, 5, 5)
     # What an orientation is relative to: the neighbouring phrase, or the largest block that it is part of.
     unit: Literal["phrase", "block"] = "phrase"
+    # For a model that selects features, so that `mtframe reordering` can plot its error against their number:
+    # the option that takes the share to keep, and, set in `load`, how many it has.
+    selection_option: ClassVar[str | None] = None
+    feature_count: int | None = None
 
 
 class JumpFeature(Feature, ABC):

@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 
 RESULTS_FORMAT = 1
 _MARKER = ".mtframe-run"
-_OURS = ("cache", "model", "translations", "results.json", "report.html", "ablation.json", "ablation.html")
+_OURS = (
+    "cache", "model", "translations", "results.json", "report.html", "ablation.json", "ablation.html",
+    "reordering.json", "reordering.html",
+)  # fmt: skip
 
 
 @attrs.frozen

@@ -10,7 +10,7 @@ Instances are a numpy array of 12-byte records, with the fields `sentence`, `sou
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.contracts.training import Corpus
 from mtframe.contracts.workers import Workers
+from mtframe.kit.phrases.blocks import widen_orientations
 from mtframe.kit.phrases.consistency import (
     INSTANCE,
     JUMP_LEFT,
@@ -99,13 +100,16 @@ class AlignedCorpus:
         fingerprint_links(self._grid, np.ascontiguousarray(instances), keys)
         return keys
 
-    def orientations(self, instances: Array) -> Array:
+    def orientations(self, instances: Array, unit: Literal["phrase", "block"] = "phrase") -> Array:
         """int8 (instances, 2): the move from the previous phrase, and the move to the next.
 
         MONOTONE, SWAP, JUMP_LEFT or JUMP_RIGHT: the events of `ReorderingModel.columns`, in its order.
+        `unit` is as in `ReorderingModel`.
         """
-        orientations = np.empty((len(instances), 2), np.int8)
-        find_orientations(self._grid, np.ascontiguousarray(instances), orientations)
+        instances, orientations = np.ascontiguousarray(instances), np.empty((len(instances), 2), np.int8)
+        find_orientations(self._grid, instances, orientations)
+        if unit == "block":
+            widen_orientations(self._grid, instances, orientations)
         return orientations
 
     def linked_tokens(self) -> tuple[Array, Array]:

@@ -47,11 +47,9 @@ class Lexicalized(ReorderingModel):
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         if self.path is None:
-            from .training import train_model
+            from mtframe.kit.reordering.table import pair_table
 
-            model = train_model(
-                context.corpus, context.alignments, context.max_phrase_length, context.workers
-            )
+            model = pair_table(context, "phrase")
         else:
             from mtframe.formats.moses_tables import read_reordering_table
 

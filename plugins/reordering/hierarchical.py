@@ -1,0 +1,39 @@
+"""Galley and Manning (2008), "A Simple and Effective Hierarchical Phrase Reordering Model"."""
+
+from pathlib import Path
+
+import attrs
+
+from mtframe import Array, Options, ReorderingModel, TrainingContext, hookimpl
+
+
+@attrs.define
+class Hierarchical(ReorderingModel):
+    """How often each phrase pair was monotone, swapped or apart, towards blocks of any length.
+
+    A phrase that changes places with a whole clause is a swap here, and a jump to `lexicalized`. This is
+    Moses's hier-msd-bidirectional-fe. A pair that it lacks scores 0.
+    """
+
+    name = "hierarchical"
+    unit = "block"
+
+    def train(self, context: TrainingContext, folder: Path) -> None:
+        from mtframe.kit.reordering.table import pair_table
+
+        pair_table(context, self.unit).save(folder)
+
+    def load(self, folder: Path) -> None:
+        from mtframe.kit.phrases.pair_scores import PairScores
+
+        self.pairs = PairScores.load(folder, len(self.score_names))
+        self.source_vocabulary = self.pairs.source_vocabulary
+        self.target_vocabulary = self.pairs.target_vocabulary
+
+    def score_all(self, options: Options) -> Array:
+        return self.pairs.lookup(options)
+
+
+@hookimpl
+def mtframe_reordering() -> list[type[ReorderingModel]]:
+    return [Hierarchical]
