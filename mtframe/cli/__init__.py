@@ -20,6 +20,6 @@ def main() -> None:
         sys.exit(f"Error: {error}")
     except OSError as error:
         place = f": {error.filename}" if error.filename else ""
-        sys.exit(f"Error: {error.strerror or error}{place}. Steps that had finished are kept.")
+        sys.exit(f"Error: {error.strerror or error}{place}.")
     except MemoryError:
-        sys.exit("Error: out of memory. Steps that had finished are kept; try fewer --jobs.")
+        sys.exit("Error: out of memory. Try fewer --jobs.")

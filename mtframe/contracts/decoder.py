@@ -27,7 +27,7 @@ class StatefulCalls(NamedTuple):
 
 
 class SearchSpace(Protocol):
-    """Options with their weighted scores. Every source word has an option of its own."""
+    """Options with their weighted scores. Every sentence can be covered from left to right."""
 
     options: Options
     score: Array  # float64 (options,): the phrase features
@@ -36,6 +36,8 @@ class SearchSpace(Protocol):
     reordering: Array
     reordering_units: tuple[bool, bool]  # whether any model uses that unit
     stateful: StatefulCalls
+    # bool, beside `options.sentences.tokens.values`: all words before this one must be translated before it
+    walls: Array
 
     def jump_scores(self, limit: int) -> Array:
         """float64: entry `limit + jump` is the weighted score of that jump."""

@@ -30,6 +30,10 @@ class Tokenizer(Plugin, ABC):
         """Whether the word is a placeholder, tag or URL: never recased, and translated as itself, once."""
         return False
 
+    def is_wall(self, word: str) -> bool:
+        """Whether no word may be reordered across this one, as with a tag."""
+        return False
+
     def bleu_tokenizer(self) -> str:
         """The name of sacrebleu's tokeniser for text that this one wrote."""
         return "13a"

@@ -31,6 +31,9 @@ class PhraseTable(Plugin, ABC):
 
     # False if a phrase's entries depend on its sentence. If True, a repeated phrase is asked for once.
     context_free: ClassVar[bool] = True
+    # True if its entries must be used: they shut out all other options on their words. Of two that overlap,
+    # the leftmost and then longest holds. Such a table has no scores, and takes no part in tuning.
+    forces: ClassVar[bool] = False
 
     # Both may be set in `load`. An option named `max_length` also sets the context's `max_phrase_length`.
     score_names: Sequence[str] = ()

@@ -11,6 +11,7 @@ from mtframe.contracts.nbest import Weights
 from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.pipeline.frontend import Frontend, Language
 from mtframe.pipeline.lookup import Tables
+from mtframe.pipeline.markup import Markup
 from mtframe.pipeline.model import FirstPass
 from mtframe.pipeline.parts import Choice, Part
 from mtframe.pipeline.scorer import Scorer
@@ -56,7 +57,9 @@ class Blueprint:
 
     def load(self, weights: Weights) -> Loaded:
         frontend = self.frontend()
-        tables = Tables(self.parts("tables"), frontend.is_protected)
+        tables = Tables(
+            self.parts("tables"), Markup(frontend.source.tokenizer.plugin if frontend.source else None)
+        )
         parts = [
             part
             for kind in ("features", "reordering")

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -52,7 +52,9 @@ class Experiment:
         if data.tune is None:
             tune_rows = self.prepared.held_out("tune")
         self.tuning_rows = [row for row in tune_rows if row[0] and any(row[1:])]
-        longest = [choice.all_options().get("max_length") for choice in config.parts["tables"]]
+        longest = [
+            choice.all_options().get("max_length") for choice in config.parts["tables"] if not _forces(choice)
+        ]
         resources = {
             "corpus": Resource(lambda: self.prepared.key, lambda: self.prepared.corpus),
             "alignments": Resource(lambda: self._alignment_step.key, lambda: self.alignments),
@@ -93,7 +95,7 @@ class Experiment:
 
         def build(folder: Path) -> None:
             text = TuningText.read(self._loaded, rows, config.tuning.nbest)
-            model = attrs.evolve(first, weights=start)
+            model = attrs.evolve(first, weights=start, tables=first.tables.without_forcing())
             weights, rounds = tune(
                 model, text, tuner, config.tuning, config.tuning_seed, self._workers, config.registry
             )
@@ -106,7 +108,7 @@ class Experiment:
             if section != "features" or placed.choice.name not in later
         ]
         inputs = {
-            "system": self._identity(parts),
+            "system": self._identity(_tuned_with(parts)),
             "rows": rows,
             "tuning": [
                 tuner.identity(),
@@ -136,6 +138,7 @@ class Experiment:
         def build(folder: Path) -> None:
             text = TuningText.read(self._loaded, rows, config.reranking.nbest)
             first = self._loaded.with_weights(weights).first
+            first = attrs.evolve(first, tables=first.tables.without_forcing())
             lists = with_features(
                 text.decode(first, config.reranking.nbest, self._workers, "Decoding to rerank"), scorers
             )
@@ -150,7 +153,7 @@ class Experiment:
                 choice.create(**vocabulary_attributes(self.untuned.vocabularies)).fit(problem, folder)
 
         inputs = {
-            "system": self._identity(list(self.untuned)),
+            "system": self._identity(_tuned_with(self.untuned)),
             "rows": rows,
             "reranking": [choice.identity(), weights, config.reranking.nbest, config.tuning_seed],
         }
@@ -245,6 +248,14 @@ class Experiment:
             [section, choice.name, choice.identity(), folder.name] for section, (choice, folder) in parts
         ]
         return [self.prepared.key, *described]
+
+
+def _forces(choice: Choice) -> bool:
+    return getattr(choice.offer.cls, "forces", False)
+
+
+def _tuned_with(parts: Iterable[tuple[str, Placed]]) -> list[tuple[str, Placed]]:
+    return [(section, placed) for section, placed in parts if not _forces(placed.choice)]
 
 
 def _checked_links(links: Ragged, corpus: Corpus) -> Ragged:

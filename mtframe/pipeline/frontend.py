@@ -1,12 +1,11 @@
 """Between users' lines and the words that the models see."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import attrs
 
 from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.preprocessing import Tokenizer
 from mtframe.formats.lines import normalize
 from mtframe.pipeline.parts import Part
 
@@ -54,15 +53,6 @@ class Frontend:
     def writes_words(self) -> bool:
         """Whether output is the words with spaces between them."""
         return self.target is None or not self.target.tokenizer.plugin.changes_text
-
-    @property
-    def is_protected(self) -> Callable[[str], bool] | None:
-        tokenizer = self.source and self.source.tokenizer.plugin
-        return (
-            tokenizer.is_protected
-            if tokenizer and type(tokenizer).is_protected is not Tokenizer.is_protected
-            else None
-        )
 
     def read(self, line: str) -> Source:
         line = normalize(line)

@@ -1,8 +1,6 @@
 """Collecting a batch's translation options from the tables."""
 
-import zlib
 from collections.abc import Callable, Sequence
-from weakref import WeakKeyDictionary
 
 import attrs
 import numpy as np
@@ -11,22 +9,32 @@ from mtframe.contracts.options import COPIED, Options
 from mtframe.contracts.ragged import Array, Ragged, bounds_of, ranges
 from mtframe.contracts.table import Entries, Spans
 from mtframe.contracts.text import Text
-from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.kit.hashing import table_size
 from mtframe.kit.spans import all_spans, best_of_groups
+from mtframe.pipeline.markup import Markup
 from mtframe.pipeline.parts import Part
 
 
 class Tables:
-    def __init__(self, parts: Sequence[Part], is_protected: Callable[[str], bool] | None = None) -> None:
-        self._parts, self._is_protected = parts, is_protected
+    def __init__(self, parts: Sequence[Part], markup: Markup) -> None:
+        self._parts, self.markup = parts, markup
         self.score_names = {part.name: tuple(part.plugin.score_names) for part in parts}
         self._columns = bounds_of([len(names) for names in self.score_names.values()])
-        self._marks: WeakKeyDictionary[Vocabulary, Array] = WeakKeyDictionary()
+
+    def without_forcing(self) -> "Tables":
+        return Tables([part for part in self._parts if not part.plugin.forces], self.markup)
 
     def options(self, sentences: Text, limit: int, estimate: Callable[[Options], Array]) -> Options:
         found = [self._from_table(index, sentences, limit, estimate) for index in range(len(self._parts))]
-        copies = self._copies(sentences, found)
+        taken = np.zeros(len(sentences.tokens.values), bool)
+        for index, part in enumerate(self._parts):
+            if part.plugin.forces:
+                found[index] = _leftmost_longest(_outside(found[index], taken))
+                taken |= _covered(found[index])
+        if taken.any():
+            forcing = [part.plugin.forces for part in self._parts]
+            found = [each if own else _outside(each, taken) for each, own in zip(found, forcing, strict=True)]
+        copies = self._copies(sentences, found, ~taken)
         return Options.concatenate([*found, copies] if len(copies) or not found else found)
 
     def _from_table(
@@ -47,7 +55,7 @@ class Tables:
             sentences, sentence[span], start[span], end[span], entries.target, entries.links,
             np.full(len(span), index, np.int8), self._widened(entries.scores, index),
         )  # fmt: skip
-        if (kept := self._keeping_markup(candidates)) is not None:
+        if not part.plugin.forces and (kept := self.markup.keeping(candidates)) is not None:
             candidates, span = candidates.take(kept), span[kept]
         rows = np.empty(len(span), np.int64)
         rows = rows[
@@ -67,10 +75,9 @@ class Tables:
         wide[:, self._columns[index] : self._columns[index + 1]] = scores
         return wide
 
-    def _copies(self, sentences: Text, found: Sequence[Options]) -> Options:
+    def _copies(self, sentences: Text, found: Sequence[Options], missing: Array) -> Options:
         """An option for each word that has none of its own, so that every sentence has a translation."""
         tokens = sentences.tokens
-        missing = np.ones(len(tokens.values), bool)
         for options in found:
             single = options.end - options.start == 1
             missing[tokens.bounds[options.sentence[single]] + options.start[single]] = False
@@ -84,31 +91,29 @@ class Tables:
             np.zeros((count, self._columns[-1]), np.float32),
         )  # fmt: skip
 
-    def _keeping_markup(self, options: Options) -> Array | None:
-        """The rows whose two sides hold the same placeholders, tags and URLs; None if that is all of them."""
-        if self._is_protected is None:
-            return None
-        source, target = self._running_marks(options.sentences), self._running_marks(options.target)
-        offset = options.sentences.tokens.bounds[options.sentence]
-        same = source[offset + options.end] - source[offset + options.start] == np.diff(
-            target[options.target.tokens.bounds]
-        )
-        return None if same.all() else np.flatnonzero(same)
 
-    def _running_marks(self, text: Text) -> Array:
-        """The running sum of a number that is 0 for plain words, and differs between protected ones."""
-        if text.vocabulary not in self._marks:
-            self._marks[text.vocabulary] = self._marks_of(text.vocabulary.words)
-        marks = np.concatenate([self._marks[text.vocabulary], self._marks_of(text.extra)])
-        return bounds_of(marks[text.tokens.values])
+def _covered(options: Options) -> Array:
+    """For each word of the batch, whether an option covers it."""
+    tokens = options.sentences.tokens
+    offset, covered = tokens.bounds[options.sentence], np.zeros(len(tokens.values), bool)
+    covered[ranges(offset + options.start, offset + options.end).values] = True
+    return covered
 
-    def _marks_of(self, words: Sequence[str]) -> Array:
-        protected = self._is_protected
-        assert protected
-        marks = [
-            zlib.crc32(word.encode(errors="replace")) + 1 if word and protected(word) else 0 for word in words
-        ]
-        return np.array(marks, np.int64)
+
+def _outside(options: Options, taken: Array) -> Options:
+    offset, running = options.sentences.tokens.bounds[options.sentence], bounds_of(taken)
+    return options.take(np.flatnonzero(running[offset + options.end] == running[offset + options.start]))
+
+
+def _leftmost_longest(options: Options) -> Options:
+    offset = options.sentences.tokens.bounds[options.sentence]
+    starts, ends = (offset + options.start).tolist(), (offset + options.end).tolist()
+    rows, held = [], (0, 0)
+    for row in np.lexsort((np.negative(ends), starts)).tolist():
+        if starts[row] >= held[1] or (starts[row], ends[row]) == held:
+            rows.append(row)
+            held = (starts[row], ends[row])
+    return options.take(np.array(rows, np.int64))
 
 
 def _checked(entries: Entries, spans: int, width: int) -> Entries:

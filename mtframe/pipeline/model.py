@@ -54,7 +54,7 @@ class FirstPass:
         return self.tables.options(sentences, limit, self._estimate)
 
     def space(self, options: Options) -> Space:
-        return Space(options, self.scorers, self.weights)
+        return Space(options, self.scorers, self.weights, self.tables.markup.walls(options.sentences))
 
     def weight(self, score_name: str) -> float:
         return self.weights.get(qualified_names(self.decoder.name, [score_name])[0], 0.0)

@@ -22,7 +22,10 @@ _UNITS = {"phrase": PHRASE, "block": BLOCK}
 class Space:
     """The contract's SearchSpace."""
 
-    def __init__(self, options: Options, scorers: Sequence[Scorer], weights: Weights) -> None:
+    def __init__(
+        self, options: Options, scorers: Sequence[Scorer], weights: Weights, walls: Array | None = None
+    ) -> None:
+        self.walls = np.zeros(len(options.sentences.tokens.values), bool) if walls is None else walls
         self.options, self._scorers, self._weights = options, scorers, weights
         self._values = {each: each.option_scores(options) for each in self._of_kind(PhraseFeature)}
         self._bindings = {each: each.bind(options, weights) for each in self._of_kind(StatefulFeature)}

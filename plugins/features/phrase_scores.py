@@ -35,7 +35,7 @@ class PhraseScores(PhraseFeature):
         columns = [(table, score) for table, scores in tables.items() for score in scores]
         chosen = [index for index, (table, _) in enumerate(columns) if self.table in (None, table)]
         self._columns = slice(chosen[0], chosen[-1] + 1) if chosen else slice(0)
-        qualified = self.table is None and len(tables) > 1
+        qualified = self.table is None and sum(map(bool, tables.values())) > 1
         self.score_names = [
             f"{table}.{score}" if qualified else score for table, score in columns[self._columns]
         ]

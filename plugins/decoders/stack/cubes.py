@@ -1,7 +1,8 @@
 """The ways into a stack: each group of an earlier stack, with each span that it may translate next.
 
 A span may be translated if the jump to it is within the distortion limit and, unless it starts at the first
-gap, so is the jump from its end back to that gap. Every hypothesis can therefore be finished.
+gap, so is the jump from its end back to that gap, and no wall stands between. Every hypothesis can therefore
+be finished.
 """
 
 from typing import Any
@@ -27,7 +28,8 @@ def collect_cubes(problem: Problem, limits: Limits, sentence: Sentence, work: Wo
     for length in range(1, min(problem.longest, stack) + 1):
         for index in range(work.stack_bounds[stack - length], work.stack_bounds[stack - length + 1]):
             group = work.groups[index]
-            last_start = max(group.gap, group.gap + limits.distortion - length)
+            wall = problem.next_wall[sentence.offset + group.gap] - sentence.offset
+            last_start = max(group.gap, min(group.gap + limits.distortion, wall) - length)
             for start in range(group.gap, min(last_start, sentence.length - length) + 1):
                 span = span_index(problem, sentence, start, length)
                 if problem.span_bounds[span] == problem.span_bounds[span + 1]:

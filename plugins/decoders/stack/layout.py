@@ -114,6 +114,7 @@ class Problem(NamedTuple):
     jump_scores: Array
     stateful: StatefulCalls
     target: Ragged
+    next_wall: Array  # for each word, the first word after it that has a wall before it
 
 
 class Workspace(NamedTuple):

@@ -25,9 +25,11 @@ def arrange(space: SearchSpace, distortion_limit: int) -> Problem:
     _sort_options(
         span, space.score, space.estimate, space.reordering, span_bounds, span_bounds.copy(), arranged
     )
+    walls = np.append(np.flatnonzero(space.walls), len(space.walls))
+    next_wall = walls[np.searchsorted(walls, np.arange(len(space.walls)), "right")]
     return Problem(
         sentence_bounds, arranged, span_bounds, longest, space.reordering, *space.reordering_units,
-        space.jump_scores(distortion_limit), space.stateful, options.target.tokens,
+        space.jump_scores(distortion_limit), space.stateful, options.target.tokens, next_wall,
     )  # fmt: skip
 
 

@@ -8,7 +8,7 @@ import attrs
 
 from mtframe import Tokenizer, hookimpl
 from mtframe.kit.languages import bleu_tokenizer_for
-from mtframe.kit.markup import is_markup
+from mtframe.kit.markup import is_markup, is_tag
 
 if TYPE_CHECKING:
     from .splitting import Splitter
@@ -34,6 +34,9 @@ class Moses(Tokenizer):
 
     def is_protected(self, word: str) -> bool:
         return is_markup(word)
+
+    def is_wall(self, word: str) -> bool:
+        return is_tag(word)
 
     def bleu_tokenizer(self) -> str:
         return bleu_tokenizer_for(self.language)
