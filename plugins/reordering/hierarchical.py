@@ -11,8 +11,8 @@ from mtframe import Array, Options, ReorderingModel, TrainingContext, hookimpl
 class Hierarchical(ReorderingModel):
     """How often each phrase pair was monotone, swapped or apart, towards blocks of any length.
 
-    A phrase that changes places with a whole clause is a swap here, and a jump to `lexicalized`. This is
-    Moses's hier-msd-bidirectional-fe. A pair that it lacks scores 0.
+    A phrase that changes places with a whole clause is a swap here, and a jump to `lexicalized`. A pair that it
+    lacks scores 0.
     """
 
     name = "hierarchical"

@@ -4,7 +4,8 @@ Reordering Model").
 A block is a consistent pair of spans of any length. Towards the previous block, a pair is monotone if some
 block ends at the target word before it and the source word before it, and swapped if one ends at that target
 word and starts at the source word after it. Towards the next it is the mirror image. As in Moses, a word-based
-monotone or swap also counts, and monotone wins over swap.
+monotone or swap also counts, and monotone wins over swap. Moses's `extract` agrees towards the previous block.
+Towards the next it looks for a block that ends, rather than starts, at the next target word; this does not.
 
 `corners[t * source length + s]` has a bit for each corner of a block that lies at target word t, source word s.
 """
