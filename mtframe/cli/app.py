@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import ablate, align, demo, lm, plugins, reordering, run, translate
+from mtframe.cli import ablate, align, demo, explain, lm, new_plugin, plugins, reordering, rerank, run, translate
 
 app = typer.Typer(
     name="mtframe",
@@ -36,7 +36,10 @@ app.command()(demo.demo)
 app.command()(run.run)
 app.command()(translate.translate)
 app.command()(ablate.ablate)
+app.command()(explain.explain)
 app.command()(reordering.reordering)
 app.command()(plugins.plugins)
+app.command()(new_plugin.new_plugin)
 app.command()(align.align)
 app.add_typer(lm.app, name="lm")
+app.add_typer(rerank.app, name="rerank")

@@ -1,0 +1,68 @@
+"""How one translation came about."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from mtframe.contracts.decoder import SearchGraph
+from mtframe.contracts.nbest import Weights
+from mtframe.contracts.options import COPIED
+from mtframe.contracts.text import Text
+from mtframe.formats.lines import normalize
+from mtframe.pipeline.blueprint import Loaded
+from mtframe.pipeline.explain_reference import LIST_SIZE, Verdict, judge
+from mtframe.pipeline.frontend import Source
+from mtframe.pipeline.model import FirstPass
+from mtframe.pipeline.translation import Translation
+
+
+@attrs.frozen
+class Explanation:
+    source: Source
+    best: Translation
+    runners_up: Sequence[Translation]
+    weights: Weights
+    copied: Sequence[int]  # the source positions that no table translates
+    reranker: str | None
+    graph: SearchGraph | None
+    reference: str | None = None
+    verdict: Verdict | None = None
+
+
+def explain(loaded: Loaded, line: str, reference: str | None = None, runners_up: int = 5) -> Explanation:
+    system, source, reranker = loaded.system(), loaded.frontend.read(line), loaded.second.reranker
+    # Asking for more than the second pass's own list would change what it chooses among.
+    final = system.nbest(line, loaded.second.nbest if reranker else runners_up + 1)
+    sentence = Text.from_words([source.words], loaded.vocabulary)
+    decoded = loaded.first.decode(sentence, 1 if reference is None else LIST_SIZE)
+    explanation = Explanation(
+        source,
+        final[0],
+        final[1 : runners_up + 1],
+        system.weights,
+        decoded.options.start[decoded.options.table == COPIED].tolist(),
+        reranker.name if reranker else None,
+        _graph(loaded.first, sentence),
+    )
+    if reference is None:
+        return explanation
+    reference, language = normalize(reference), loaded.frontend.target
+    words = list(language.read(reference)[1]) if language else reference.split()
+    is_the_text = reference == final[0].text
+    verdict = Verdict("chosen") if is_the_text else judge(loaded, source, decoded, final, words)
+    return attrs.evolve(explanation, reference=reference, verdict=verdict)
+
+
+def _graph(first: FirstPass, sentence: Text) -> SearchGraph | None:
+    with first.decoder.offer.blamed("giving its graph"):
+        graph = first.decoder.plugin.graph(first, sentence)
+        if graph is None:
+            return None
+        edges = [
+            (int(tail), int(head), str(label), float(weight)) for tail, head, label, weight in graph.edges
+        ]
+        if not all(0 <= node < len(graph.nodes) for edge in edges for node in edge[:2]):
+            raise ValueError("an edge names a node that the graph does not have")
+        if not all(0 <= edge < len(edges) for edge in graph.path):
+            raise ValueError("the path names an edge that the graph does not have")
+        return SearchGraph([str(node) for node in graph.nodes], edges, [int(edge) for edge in graph.path])
