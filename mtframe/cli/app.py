@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import ablate, align, demo, explain, lm, new_plugin, plugins, reordering, rerank, run, translate
+from mtframe.cli import ablate, align, demo, explain, lm, new_plugin, plugins, regression, reordering, rerank, run, translate
 
 app = typer.Typer(
     name="mtframe",
@@ -38,6 +38,7 @@ app.command()(translate.translate)
 app.command()(ablate.ablate)
 app.command()(explain.explain)
 app.command()(reordering.reordering)
+app.command()(regression.regression)
 app.command()(plugins.plugins)
 app.command()(new_plugin.new_plugin)
 app.command()(align.align)

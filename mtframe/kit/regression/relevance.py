@@ -1,0 +1,82 @@
+"""How useful a training pair (S, T) is for translating a sentence U.
+
+    dice:   the sum, over the words y of U's n-grams and the words t of T, of dice(y, t), over |T| log(1 + |S|)
+    decay:  the sum, over U's n-grams in S, of 1 / (1 + the selected pairs that have it), over the root of |S|
+
+The paper has log |S|, which is 0 for one word. Feature decay is that of Biçici and Yuret (2011).
+"""
+
+import numpy as np
+
+from mtframe.contracts.ragged import Array, Ragged
+from mtframe.kit.heap import heap_index, heap_key, heapify, sift_down
+from mtframe.kit.kernel import inner, lean_kernel
+
+
+@lean_kernel
+def dice_scores(candidates: Array, source: Ragged, target: Ragged, affinity: Array, scores: Array) -> None:
+    """`affinity[t]` is the sum of dice(y, t) over the y."""
+    for index, pair in enumerate(candidates):
+        start, stop, total = target.bounds[pair], target.bounds[pair + 1], 0.0
+        for position in range(start, stop):
+            total += affinity[target.values[position]]
+        scores[index] = total / ((stop - start) * np.log1p(source.bounds[pair + 1] - source.bounds[pair]))
+
+
+@lean_kernel
+def take_turns(lists: Ragged, scores: Array, heap: Array, chosen: Array) -> int:
+    """Each list in turn gives its best pair that is not yet chosen. Returns how many `chosen` got."""
+    for entry in range(len(heap)):
+        heap[entry] = heap_key(scores[entry], lists.values[entry])
+    for row in range(len(lists.bounds) - 1):
+        heapify(heap[lists.bounds[row] :], lists.bounds[row + 1] - lists.bounds[row])
+    count, before = 0, -1
+    while count > before:
+        before = count
+        for row in range(len(lists.bounds) - 1):
+            start, stop = lists.bounds[row], lists.bounds[row + 1]
+            if count < len(chosen):
+                count += _give_best(heap[start:stop], chosen, count)
+    return count
+
+
+_SPENT = np.iinfo(np.int64).min
+
+
+@inner
+def _give_best(heap: Array, chosen: Array, count: int) -> bool:
+    while heap[0] != _SPENT:
+        pair, seen = heap_index(heap[0]), False
+        sift_down(heap, len(heap), 0, _SPENT)
+        for index in range(count):
+            seen |= chosen[index] == pair
+        if not seen:
+            chosen[count] = pair
+            return True
+    return False
+
+
+@lean_kernel
+def decay_greedily(features: Ragged, scale: Array, uses: Array, heap: Array, chosen: Array) -> None:
+    """Fills `chosen` with rows of `features`. Scores only fall, so only the top of the heap is kept fresh."""
+    for row in range(len(heap)):
+        heap[row] = heap_key(_decayed(features, row, uses) * scale[row], row)
+    heapify(heap, len(heap))
+    count = 0
+    while count < len(chosen):
+        row = heap_index(heap[0])
+        key = heap_key(_decayed(features, row, uses) * scale[row], row)
+        if key == heap[0]:
+            chosen[count], key = row, _SPENT
+            count += 1
+            for position in range(features.bounds[row], features.bounds[row + 1]):
+                uses[features.values[position]] += 1
+        sift_down(heap, len(heap), 0, key)
+
+
+@inner
+def _decayed(features: Ragged, row: int, uses: Array) -> float:
+    total = 0.0
+    for position in range(features.bounds[row], features.bounds[row + 1]):
+        total += 1 / (1 + uses[features.values[position]])
+    return total
