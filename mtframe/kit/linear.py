@@ -11,11 +11,14 @@ from mtframe.kit.kernel import inner, lean_kernel
 ROUNDING = 1e-6
 
 
-def spreads(features: Array, bounds: Array) -> Array:
-    """Each score's standard deviation within a list, over the lists where it varies. 0 if it never does."""
+def spreads(features: Array, bounds: Array, rare: float = 0.0) -> Array:
+    """Each score's standard deviation within a list, over the lists where it varies.
+
+    0 if those lists hold no more than the share `rare` of the hypotheses.
+    """
     squares, counts = np.zeros((2, features.shape[1]))
     _add_squares(np.ascontiguousarray(features, np.float64), bounds, squares, counts)
-    return np.sqrt(squares / np.maximum(counts, 1))
+    return np.sqrt(squares / np.maximum(counts, 1)) * (counts > rare * len(features))
 
 
 def chosen_bleu(tuning: TuningSet, scores: Array) -> float:

@@ -66,9 +66,11 @@ def test_shortlist_keeps_the_winners_nearby():
         np.testing.assert_allclose(*highest)
 
 
-def test_a_constant_score_keeps_its_share():
+@pytest.mark.parametrize("in_one_list", [0, 1])
+def test_a_constant_score_keeps_its_share(in_one_list):
     tuning = planted([1, -2])
     features = np.column_stack([tuning.lists.features, tuning.lists.sentence * 0.1])
+    features[0, 2] += in_one_list
     lists = attrs.evolve(tuning.lists, features=features, names=["f0", "f1", "constant"])
     weights = Mert().learn(attrs.evolve(tuning, lists=lists, weights={"f0": 3, "f1": 3, "constant": -2}))
     assert weights == pytest.approx({"f0": 0.25, "f1": -0.5, "constant": -0.25}, abs=0.02)

@@ -15,19 +15,21 @@ from mtframe.kit.linear import spreads
 
 # Added to C's eigenvalues, so that a score which is the sum of others gives no axis of rounding noise.
 RIDGE = 0.01
+# A score that varies in so small a share of the lists is left alone: nothing would stop its weight drifting.
+RARE = 0.01
 
 
 class Landscape(NamedTuple):
     columns: Array  # float32 (axes, hypotheses)
     bounds: Array
     statistics: Array
-    free: Array  # bool (scores,): those that vary within some list. Each has an axis.
+    free: Array  # bool (scores,): those that vary within enough lists. Each has an axis.
     basis: Array  # (axes, axes): the free scores' weights are basis · point
 
     @staticmethod
     def of(features: Array, bounds: Array, statistics: Array) -> "Landscape":
         features = np.ascontiguousarray(features, np.float64)
-        spread = spreads(features, bounds)
+        spread = spreads(features, bounds, RARE)
         free = spread > 0
         standard = np.empty((free.sum(), len(features)), np.float32)
         _standardise(features, bounds, np.flatnonzero(free), spread, standard)

@@ -46,7 +46,7 @@ def _best_weights(tuning: TuningSet, features: Array, start: Array, restarts: in
     def fine(number: int) -> tuple[Array, float]:
         point = climb(landscape, mean, FINE, directions, np.random.default_rng([tuning.seed, number, 1]))
         weights = start.copy()
-        # The lists say nothing of the other scores, so those keep their share.
+        # The lists say too little of the other scores, so those keep their share.
         weights[free] = _normalised(landscape.basis @ point) * (np.abs(start[free]).sum() or 1.0)
         return judged(_normalised(weights))
 
