@@ -79,33 +79,44 @@ class Options:
         return Phrases(self, source_vocabulary, target_vocabulary)
 
 
-class Phrases:
+class Phrases(dict[int, Phrase]):
     """Options one by one, each made when first asked for."""
 
     def __init__(
         self, options: Options, source_vocabulary: Vocabulary, target_vocabulary: Vocabulary
     ) -> None:
-        self._options = options
+        # Lists, since a feature in Python spends much of its time here, and indexing an array is slow.
         source_ids = options.sentences.ids(source_vocabulary)
         self._sentences = [(tuple(words), source_ids.row(i)) for i, words in enumerate(options.sentences)]
-        self._spans = np.stack([options.sentence, options.start, options.end], axis=1)
-        self._target_ids = options.target.ids(target_vocabulary)
-        self._made: dict[int, Phrase] = {}
+        self._spans = options.sentence.tolist(), options.start.tolist(), options.end.tolist()
+        target = options.target
+        words = target.with_tokens(Ragged(target.tokens.values, np.array([0, len(target.tokens.values)])))
+        self._target = (
+            tuple(words.words(0)),
+            target.ids(target_vocabulary).values,
+            target.tokens.bounds.tolist(),
+        )
+        self._links = options.links.values, options.links.bounds.tolist()
+        self._count = len(options)
 
-    def __iter__(self) -> Iterator[Phrase]:
-        return map(self._make, range(len(self._options)))
+    def __iter__(self) -> Iterator[Phrase]:  # type: ignore[override]
+        return map(self._make, range(self._count))
 
-    def __getitem__(self, row: int) -> Phrase:
-        phrase = self._made.get(row)
-        if phrase is None:
-            phrase = self._made[row] = self._make(row)
+    def __len__(self) -> int:
+        return self._count
+
+    def __missing__(self, row: int) -> Phrase:
+        phrase = self[row] = self._make(row)
         return phrase
 
     def _make(self, row: int) -> Phrase:
-        sentence, start, end = self._spans[row].tolist()
-        words, ids = self._sentences[sentence]
-        target, links = tuple(self._options.target.words(row)), self._options.links.row(row)
-        return Phrase(
-            self._target_ids.row(row), ids[start:end], ids, start, end, links, row,
-            target, words[start:end], words,
+        sentences, starts, ends = self._spans
+        (words, ids), start, end = self._sentences[sentences[row]], starts[row], ends[row]
+        target, target_ids, bounds = self._target
+        links, link_bounds = self._links
+        first, stop = bounds[row], bounds[row + 1]
+        fields = (
+            target_ids[first:stop], ids[start:end], ids, start, end, links[link_bounds[row] : link_bounds[row + 1]],
+            row, target[first:stop], words[start:end], words,
         )  # fmt: skip
+        return tuple.__new__(Phrase, fields)

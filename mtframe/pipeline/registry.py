@@ -1,16 +1,16 @@
 """Finding plugins: by entry point, or in local files. One that fails spoils nothing until it is asked for."""
 
+import errno
 import hashlib
 import importlib.machinery
 import importlib.metadata
 import importlib.util
-import re
+import logging
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from inspect import isabstract
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,13 +22,26 @@ from mtframe.contracts.aligner import Aligner
 from mtframe.contracts.decoder import Decoder
 from mtframe.contracts.errors import MtframeError, PluginError, nearest
 from mtframe.contracts.features import Feature, ReorderingModel
-from mtframe.contracts.plugin import CONTRACT_VERSION, Plugin
+from mtframe.contracts.plugin import Plugin
 from mtframe.contracts.preprocessing import Caser, TextStep, Tokenizer
 from mtframe.contracts.reranker import Reranker, Tuner
 from mtframe.contracts.table import PhraseTable
 from mtframe.pipeline.options import missing_file
+from mtframe.pipeline.vetting import VALID_NAME as VALID_NAME
+from mtframe.pipeline.vetting import flaw_of
 
-VALID_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,63}\Z")
+log = logging.getLogger(__name__)
+
+BUILT_IN = "mtframe"
+_MACHINE_FAULTS = (
+    errno.ENOSPC,
+    errno.EFBIG,
+    errno.EROFS,
+    errno.EIO,
+    errno.EMFILE,
+    errno.ENOMEM,
+    errno.EACCES,
+)
 
 
 class Kind(NamedTuple):
@@ -68,7 +81,13 @@ class Offer:
     @cached_property
     def code_digest(self) -> str:
         """Of its module or package, so that editing a plugin trains it again."""
-        path = Path(getattr(sys.modules.get(self.cls.__module__), "__file__", None) or "")
+        name = self.cls.__module__
+        if self.file:
+            return name.rpartition("_")[2]
+        module = sys.modules.get(name if self.origin == BUILT_IN else name.partition(".")[0])
+        path = Path(
+            getattr(module, "__file__", None) or getattr(sys.modules.get(name), "__file__", None) or ""
+        )
         files = sorted(path.parent.rglob("*.py")) if path.name == "__init__.py" else [path]
         return hashlib.sha256(b"".join(file.read_bytes() for file in files if file.is_file())).hexdigest()
 
@@ -82,24 +101,24 @@ class Offer:
             yield
         except (MtframeError, MemoryError):
             raise
-        except Exception as error:
-            if isinstance(error, OSError) and error.errno and not isinstance(error, FileNotFoundError):
+        except (Exception, SystemExit) as error:
+            if isinstance(error, OSError) and error.errno in _MACHINE_FAULTS:
                 raise
-            raise self.fault(f"failed while {doing}: {summary(error)}") from error
+            raise self.fault(f"failed while {doing}: {summary(error, self.cls.__module__)}") from error
 
 
-def summary(error: BaseException) -> str:
-    """The exception, and the last place outside libraries that it passed through."""
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")
+def summary(error: BaseException, module: str) -> str:
+    """The exception, and the last place in this module's package that it passed through."""
+    places = [
+        f" ({frame.f_code.co_filename}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] == module.partition(".")[0]
+        and not frame.f_code.co_filename.startswith("<")
     ]
-    core = str(Path(hookspecs.__file__).parent)
-    frames = [frame for frame in frames if not frame.filename.startswith((core + "/", core + "\\"))]
-    frames = [
-        frame for frame in frames if not re.search(r"[\\/](numpy|numba|importlib|contextlib)", frame.filename)
-    ]
-    place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
+    if isinstance(error, SyntaxError):
+        return f"{type(error).__name__}: {error.msg} ({error.filename}, line {error.lineno})"
+    ours = type(error).__module__.startswith("mtframe.")
+    return ("" if ours else f"{type(error).__name__}: ") + str(error) + (places[-1] if places else "")
 
 
 class Registry:
@@ -107,13 +126,13 @@ class Registry:
         # Why a plugin cannot be used, by its name or its entry point's.
         self.failures: dict[str, str] = {}
         self._offers: dict[str, Offer] = {}
-        self._manager = pluggy.PluginManager("mtframe")
-        self._manager.add_hookspecs(hookspecs)
+        self._claims: dict[str, Offer] = {}
+        self._warned: set[str] = set()
         points = importlib.metadata.entry_points(group="mtframe")
         origins = {dist: dist.name for dist in {point.dist for point in points} if dist}
         named = [(origins[point.dist] if point.dist else point.module, point) for point in points]
         # Ours come first, so that installing a package never changes what a built-in name means.
-        self._unloaded = sorted(named, key=lambda pair: (pair[0] != "mtframe", pair[0], pair[1].name))
+        self._unloaded = sorted(named, key=lambda pair: (pair[0] != BUILT_IN, pair[0], pair[1].name))
         for file in files:
             self._add_file(Path(file))
 
@@ -141,6 +160,23 @@ class Registry:
         if kind and offer.kind not in fitting:
             usage = offer.kind.usage.format(name).replace("\n", " ")
             raise MtframeError(f"{prefix}'{name}' is no {kind.name}. Switch it on with {usage}.")
+        if name in self.failures and name not in self._warned:
+            self._warned.add(name)
+            log.warning("%s The one from %s is used.", self.failures[name], offer.origin)
+        return offer
+
+    def add(self, cls: Any, origin: str, file: Path | None = None) -> Offer:
+        """A class that the user pointed at. It may stand in for an installed one, but not for one of ours."""
+        offer = _checked(cls, origin, file)
+        self._load_entry_points()
+        holder = self._offers.get(offer.name)
+        if holder and holder.cls is cls:
+            return holder
+        if holder and (holder.file or holder.origin == BUILT_IN):
+            raise PluginError(_taken(holder))
+        if holder:
+            self.failures[offer.name] = str(holder.fault(f"has the same name as one in {origin}."))
+        self._offers[offer.name] = offer
         return offer
 
     def default(self, kind: Kind) -> Offer:
@@ -149,83 +185,101 @@ class Registry:
         if not defaults:
             broken = "".join(f" {failure}" for failure in self.failures.values())
             raise MtframeError(f"No default {kind.name} is installed: name one in the config.{broken}")
-        return min(defaults, key=lambda offer: offer.origin != "mtframe")
+        return min(defaults, key=lambda offer: offer.origin != BUILT_IN)
 
     def _load_entry_points(self, only: str | None = None) -> None:
-        for origin, point in [pair for pair in self._unloaded if only in (None, pair[1].name)]:
+        chosen = [pair for pair in self._unloaded if only in (None, pair[1].name)]
+        # A stranger's classes may have any names, and only the others can tell whether those are free.
+        if any(origin != BUILT_IN for origin, _ in chosen):
+            chosen = list(self._unloaded)
+        for origin, point in chosen:
             self._unloaded.remove((origin, point))
             try:
-                for offer in self._offers_of(point.load(), origin, None):
-                    self._claim(offer)
+                classes = _classes_of(point.load())
             except (Exception, SystemExit) as error:
-                why = (
-                    str(error) if isinstance(error, PluginError) else f"cannot be imported: {summary(error)}"
-                )
-                self.failures[point.name] = f"The plugin '{point.name}' (from {origin}) {why}"
+                self._fail(point.name, origin, _why(error, point.module))
+                continue
+            for cls in classes:
+                try:
+                    self._claim(_checked(cls, origin, None))
+                except PluginError as error:
+                    name = getattr(cls, "name", None)
+                    self._fail(name if isinstance(name, str) else point.name, origin, str(error))
+
+    def _fail(self, name: str, origin: str, why: str) -> None:
+        earlier = f"{self.failures[name]} " if name in self.failures else ""
+        self.failures[name] = f"{earlier}The plugin '{name}' (from {origin}) {why}"
 
     def _add_file(self, path: Path) -> None:
         if not path.is_file():
             raise MtframeError(f"The plugin file {missing_file(path)}")
+        source = path.read_bytes()
+        # Named for its place and content, so that two files do not meet and an edited one is read again.
+        digests = [hashlib.sha256(each).hexdigest()[:16] for each in (bytes(path.absolute()), source)]
+        name = "_".join(["mtframe_local", *digests])
         try:
-            offers = self._offers_of(_import_file(path), path.name, path)
-            if not offers:
-                raise PluginError("offers no plugin. Subclass one of mtframe's kinds, and give it a `name`.")
-            self._load_entry_points()
-            for offer in offers:
-                self._claim(offer)
+            for cls in _classes_of(_import_source(name, source, path)):
+                self.add(cls, path.name, path)
         except (Exception, SystemExit) as error:
-            why = str(error) if isinstance(error, PluginError) else f"cannot be imported: {summary(error)}"
-            raise PluginError(f"The plugin file {path} {why}") from error
-
-    def _offers_of(self, module: Any, origin: str, file: Path | None) -> list[Offer]:
-        """What its hooks return. A module without hooks offers the named plugin classes that it defines."""
-        if isinstance(module, type):
-            return [_checked(module, origin, file)]
-        self._manager.register(module)
-        try:
-            self._manager.check_pending()
-            hooks = dict.fromkeys(kind.hook for kind in KINDS)
-            classes = [
-                cls for hook in hooks for found in getattr(self._manager.hook, hook)() for cls in found
-            ]
-        finally:
-            self._manager.unregister(module)
-        if not classes:
-            defined = [
-                each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Plugin)
-            ]
-            classes = [cls for cls in defined if cls.__module__ == module.__name__ and "name" in vars(cls)]
-        return [_checked(cls, origin, file) for cls in classes]
+            raise PluginError(f"The plugin file {path} {_why(error, name)}") from error
 
     def _claim(self, offer: Offer) -> None:
-        holder = self._offers.setdefault(offer.name, offer)
-        if holder.cls is not offer.cls:
+        """If two strangers want one name, neither gets it, since either could be the one that was meant."""
+        holder = self._claims.setdefault(offer.name, offer)
+        if holder is offer:
+            self._offers[offer.name] = offer
+        elif holder.cls is not offer.cls:
+            if holder.origin != BUILT_IN:
+                self._offers.pop(offer.name, None)
+            raise PluginError(_taken(holder))
+
+
+def _taken(holder: Offer) -> str:
+    return f"claims the name '{holder.name}', which {holder.origin} has. Rename or remove it."
+
+
+def _why(error: BaseException, module: str) -> str:
+    return str(error) if isinstance(error, PluginError) else f"cannot be imported: {summary(error, module)}"
+
+
+def _classes_of(module: Any) -> list[Any]:
+    """What its hooks return. A module without hooks offers the named plugin classes that it defines."""
+    if isinstance(module, type):
+        return [module]
+    manager, hooks = pluggy.PluginManager("mtframe"), dict.fromkeys(kind.hook for kind in KINDS)
+    manager.add_hookspecs(hookspecs)
+    manager.register(module)
+    for caller in manager.get_hookcallers(module) or ():
+        if caller.name not in hooks:
             raise PluginError(
-                f"claims the name '{offer.name}', which {holder.origin} has. Rename or remove it."
+                f"has a hook '{caller.name}', and mtframe has none. {nearest(caller.name, hooks)}"
             )
+    classes: list[Any] = []
+    for hook in hooks:
+        for found in getattr(manager.hook, hook)():
+            if not isinstance(found, Iterable):
+                raise PluginError(f"must return a list of classes from {hook}, not {found!r}.")
+            classes += found
+    if not classes:
+        defined = [
+            each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Plugin)
+        ]
+        classes = [cls for cls in defined if cls.__module__ == module.__name__ and "name" in vars(cls)]
+    if not classes:
+        raise PluginError("offers no plugin. Subclass one of mtframe's kinds, and give it a `name`.")
+    return classes
 
 
 def _checked(cls: Any, origin: str, file: Path | None) -> Offer:
     kind = next((kind for kind in KINDS if isinstance(cls, type) and issubclass(cls, kind.base)), None)
     if kind is None:
         raise PluginError(f"offers {cls!r}, which is no subclass of one of mtframe's kinds of plugin.")
-    name = getattr(cls, "name", None)
-    if not isinstance(name, str) or not VALID_NAME.match(name):
-        raise PluginError(f'must give {cls.__name__} a line like name = "my_feature", with no annotation.')
-    if cls.contract != CONTRACT_VERSION:
-        raise PluginError(
-            f"was written for contract version {cls.contract}, and this mtframe has version {CONTRACT_VERSION}. "
-            "Upgrade the older of the two."
-        )
-    if isabstract(cls):
-        raise PluginError(f"must define {', '.join(sorted(cls.__abstractmethods__))} in {cls.__name__}.")
+    if flaw := flaw_of(cls, kind.base):
+        raise PluginError(flaw)
     return Offer(cls, kind, origin, file)
 
 
-def _import_file(path: Path) -> Any:
-    # Named for its content, so that two files of one name do not meet and an edited one is read again.
-    source = path.read_bytes()
-    name = f"mtframe_local_{hashlib.sha256(source).hexdigest()[:16]}"
+def _import_source(name: str, source: bytes, path: Path) -> Any:
     if name not in sys.modules:
         module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
         module.__file__ = str(path.absolute())

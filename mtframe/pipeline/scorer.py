@@ -1,24 +1,26 @@
 """A loaded feature as the core uses it: named scores, checked against the contract."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from mtframe.contracts.features import JumpFeature, PhraseFeature, SentenceFeature, StatefulFeature
+from mtframe.contracts.features import (
+    JumpFeature,
+    PhraseFeature,
+    ReorderingModel,
+    SentenceFeature,
+    StatefulFeature,
+)
 from mtframe.contracts.nbest import NBestLists, Weights
 from mtframe.contracts.options import Options
 from mtframe.contracts.ragged import Array
 from mtframe.contracts.sparse import SparseValues
-from mtframe.kit.native.binding import (
-    BadScoresError,
-    Binder,
-    Binding,
-    Interpreted,
-    checked_scores,
-    with_attributes,
-)
+from mtframe.kit.native.binding import Binder, Binding, prepared_for
+from mtframe.kit.native.callback import Interpreted
+from mtframe.kit.native.reading import allow_python_calls
+from mtframe.kit.native.returns import BadScoresError, checked_scores, checked_sparse
 from mtframe.kit.stateful import score_each
 from mtframe.pipeline.parts import Part
 
@@ -30,8 +32,38 @@ def qualified_names(name: str, score_names: Sequence[str]) -> list[str]:
 
 
 def initial_weights(part: Part, names: Sequence[str], weights: float | Sequence[float]) -> dict[str, float]:
-    with part.offer.blamed("giving its initial_weights, one or one for each score"):
-        return dict(zip(names, np.broadcast_to(np.asarray(weights, float), len(names)).tolist(), strict=True))
+    try:
+        values = np.broadcast_to(np.asarray(weights, float), len(names))
+        if np.isfinite(values).all():
+            return dict(zip(names, values.tolist(), strict=True))
+    except (TypeError, ValueError):
+        pass
+    raise part.offer.fault(
+        f"has initial_weights = {weights!r:.80}. Give one finite number, or one for each of its score_names."
+    )
+
+
+def _flaw(feature: Any) -> str | None:
+    """What is wrong with a loaded feature's attributes. Kernels will index by some of them."""
+    if not isinstance(feature, PhraseFeature | JumpFeature | StatefulFeature | SentenceFeature):
+        return "must subclass PhraseFeature, JumpFeature, StatefulFeature or SentenceFeature."
+    names = feature.score_names
+    if (
+        not isinstance(names, tuple | list)
+        or not all(isinstance(name, str) for name in names)
+        or len(set(names)) < len(names)
+    ):
+        return f'has score_names = {names!r:.80}. Give a tuple of distinct names, like ("count",).'
+    if feature.sparse and isinstance(feature, JumpFeature | ReorderingModel):
+        return "cannot be sparse. Only phrase, stateful and sentence features can."
+    if isinstance(feature, ReorderingModel):
+        if len(feature.columns) != 8 or not all(
+            column in range(-1, len(names)) for column in feature.columns
+        ):
+            return f"must have 8 `columns`, each -1 or the position of one of its {len(names)} score_names."
+        if feature.unit not in ("phrase", "block"):
+            return f'has unit = {feature.unit!r}, which must be "phrase" or "block".'
+    return None
 
 
 class Scorer:
@@ -42,12 +74,9 @@ class Scorer:
             for side in ("source_vocabulary", "target_vocabulary"):
                 if not hasattr(feature, side):
                     setattr(feature, side, getattr(part.plugin, side))
-        if not isinstance(feature, PhraseFeature | JumpFeature | StatefulFeature | SentenceFeature):
-            raise self.offer.fault(
-                "must subclass PhraseFeature, JumpFeature, StatefulFeature or SentenceFeature."
-            )
-        if isinstance(feature.score_names, str) or len(set(feature.score_names)) < len(feature.score_names):
-            raise self.offer.fault("must have a tuple of distinct names as its score_names.")
+        if flaw := _flaw(feature):
+            raise self.offer.fault(flaw)
+        allow_python_calls(type(feature))
         self.names = [] if feature.sparse else qualified_names(self.name, feature.score_names)
         # A separate scoring object keeps the plugin's weights unless it has its own.
         weights = feature.initial_weights if np.any(feature.initial_weights) else part.plugin.initial_weights
@@ -59,6 +88,11 @@ class Scorer:
     def calls_python(self) -> bool:
         return isinstance(self.feature, StatefulFeature) and bool(self._binder and self._binder.reason)
 
+    @property
+    def is_compiled(self) -> bool:
+        """Known once it has scored something."""
+        return self._announced and bool(self._binder and not self._binder.reason)
+
     def option_scores(self, options: Options) -> Array | SparseValues:
         """Of a phrase feature or a reordering model."""
         feature: Any = self.feature
@@ -66,7 +100,7 @@ class Scorer:
             scores = feature.score_all(options)
             if scores is not None:
                 return self._checked(scores, len(options))
-            if compiled := self._compiled(options, {}):
+            if compiled := self._compiled(feature, options):
                 return self.scores_after(compiled, 0, len(options))
             phrases = options.phrases(feature.source_vocabulary, feature.target_vocabulary)
             return self.collected(map(feature.score, phrases))
@@ -88,10 +122,8 @@ class Scorer:
     def bind(self, options: Options, weights: Weights) -> Binding:
         """Of a stateful feature."""
         with self.offer.blamed("scoring"):
-            prepared = self.feature.prepare(options)
-            return self._compiled(options, prepared) or Interpreted(
-                with_attributes(self.feature, prepared), options, weights, f"{self.name}."
-            )
+            feature = prepared_for(self.feature, options)
+            return self._compiled(feature, options) or Interpreted(feature, options, weights, f"{self.name}.")
 
     def scores_after(self, binding: Binding, state: int, options: int) -> Array:
         scores = np.empty((options, 1 if self.feature.sparse else len(self.names)))
@@ -107,7 +139,7 @@ class Scorer:
         """What a method returned, row by row."""
         if not self.feature.sparse:
             return self._dense(rows)
-        values = SparseValues.from_rows(map(_require_mapping, rows))
+        values = SparseValues.from_rows(map(checked_sparse, rows))
         return self._checked(values, len(values))
 
     def _dense(self, rows: Iterable[Any]) -> Array:
@@ -118,7 +150,11 @@ class Scorer:
         if self.feature.sparse:
             if not isinstance(scores, SparseValues) or len(scores) != rows:
                 raise BadScoresError(f"a sparse feature must return SparseValues, here of {rows} rows")
-            values = scores.values
+            values, columns = scores.values, scores.columns.values
+            if len(values) != len(columns) or ((columns < 0) | (columns >= len(scores.names))).any():
+                raise BadScoresError(
+                    "its SparseValues must have one value for each column, and a name for it"
+                )
             scores = SparseValues([f"{self.name}.{name}" for name in scores.names], scores.columns, values)
         else:
             values = scores = np.ascontiguousarray(scores, np.float64)
@@ -131,9 +167,9 @@ class Scorer:
             raise BadScoresError("it returned NaN or infinity, and scores must be finite")
         return scores
 
-    def _compiled(self, options: Options, prepared: Mapping[str, Any]) -> Binding | None:
+    def _compiled(self, feature: Any, options: Options) -> Binding | None:
         assert self._binder
-        binding = self._binder.compiled(options, prepared)
+        binding = self._binder.compiled(feature, options)
         if not self._announced:
             self._announced = True
             if binding is None:
@@ -145,9 +181,3 @@ class Scorer:
             elif self.offer.origin != "mtframe":
                 log.info("The feature '%s' is compiled, and runs at native speed.", self.name)
         return binding
-
-
-def _require_mapping(row: Any) -> Mapping[str, float]:
-    if not isinstance(row, Mapping):
-        raise BadScoresError(f"it returned {row!r:.80}, and a sparse feature returns a dict")
-    return row

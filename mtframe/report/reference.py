@@ -1,6 +1,8 @@
 """Descriptions of plugins, made from their classes."""
 
+import html
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,7 +18,7 @@ def describe(offer: Offer) -> Description:
         "name": offer.name,
         "kind": offer.kind.name,
         "config": offer.kind.usage.format(offer.name),
-        "default": offer.cls.default,
+        "default": bool(offer.cls.default),
         "distribution": offer.origin,
         "summary": " ".join(text.split("\n\n")[0].split()),
         "description": text,
@@ -51,3 +53,30 @@ def plugin_help(plugin: Description) -> str:
             f"{option['name']} = {option['toml']}" if option["toml"] else f"# {option['name']} = ..."
         )
     return "\n".join(lines)
+
+
+def plugin_reference(plugins: Sequence[Description]) -> str:
+    """As Markdown."""
+    lines = ["# Plugins", "", "`mtframe plugins --markdown` writes this page from the plugins' classes.", ""]
+    lines += ["| plugin | kind | default | what it is |", "|---|---|---|---|"]
+    for plugin in plugins:
+        link, default = f"[`{plugin['name']}`](#{plugin['name'].lower()})", "on" if plugin["default"] else ""
+        lines.append(_row(link, plugin["kind"], default, plugin["summary"]))
+    for plugin in plugins:
+        lines += ["", f"## {plugin['name']}", "", _literal(plugin["description"]), ""]
+        lines += ["```toml", plugin["config"], "```"]
+        if plugin["options"]:
+            lines += ["", "| option | value | default | meaning |", "|---|---|---|---|"]
+        for option in plugin["options"]:
+            default = "required" if option["required"] else option["toml"] and f"`{option['toml']}`"
+            lines.append(_row(f"`{option['name']}`", option["type"], default, option["help"]))
+    return "\n".join(lines)
+
+
+def _row(*cells: str) -> str:
+    return "| " + " | ".join(_literal(" ".join(cell.split())).replace("|", "\\|") for cell in cells) + " |"
+
+
+def _literal(text: str) -> str:
+    """Outside code spans, Markdown would read tags and entities as HTML."""
+    return re.sub(r"(`[^`]*`)|[<&]", lambda found: found[1] or html.escape(found[0]), text)

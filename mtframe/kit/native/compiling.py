@@ -1,12 +1,10 @@
 """Compiling a feature's methods, once for each version of their code, or saying why that cannot be done."""
 
 import hashlib
-import marshal
 import re
 import types
 import warnings
-from collections import namedtuple
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -17,8 +15,9 @@ from mtframe.kit.cache import cache_folder
 from mtframe.kit.kernel import cached_under, source_digest
 from mtframe.kit.native.entry import OptionArrays, entry, namespace
 from mtframe.kit.native.pointers import packable
+from mtframe.kit.native.reading import fingerprint, globals_read, is_helper
 
-_SIGNATURE = numba.int64(numba.int64, numba.int64, numba.int64, numba.int64)
+SIGNATURE = numba.int64(numba.int64, numba.int64, numba.int64, numba.int64)
 _compiled: dict[str, Any] = {}
 
 
@@ -26,79 +25,62 @@ class NotCompilableError(Exception):
     """The message completes "it runs as Python because"."""
 
 
-def readable_attributes(feature: Any, methods: list[Any], extra: Mapping[str, Any]) -> tuple[Any, ...]:
-    """What stands for `self`: a named tuple of the packable attributes that the methods mention."""
-    values = {}
-    for name in sorted({name for method in methods for name in _names(method.__code__)}):
-        value = extra[name] if name in extra else getattr(feature, name, None)
-        if packable(value):
-            values[name] = value
-    return _attributes_class(tuple(values))(*values.values())
+def readable_attributes(feature: Any, names: Iterable[str]) -> tuple[Any, ...]:
+    """What stands for `self`: a named tuple of the packable attributes among these."""
+    values = {name: value for name in names if packable(value := getattr(feature, name, None))}
+    return _attributes_class(tuple(values))(values.values())
+
+
+def layout(value: Any) -> Any:
+    """Values of equal layouts have the same type in numba."""
+    if isinstance(value, tuple):
+        return getattr(value, "_fields", None), *map(layout, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.writeable
+    return type(value).__name__
 
 
 def compile_feature(
     feature: Any, method: Any, finish: Any, stateful: bool, values: tuple[tuple[Any, ...], OptionArrays]
 ) -> int:
-    """The address of the feature's C function, for data of the same types as `values`."""
-    value_type, width = numba.typeof(values), len(feature.score_names)
-    seen: set[int] = set()
-    facts = [
-        source_digest(__name__),
-        width,
-        stateful,
-        _layout(values),
-        _code(method, seen),
-        _code(finish, seen),
-    ]
+    """The address of the feature's C function, for data of the same layout as `values`."""
+    width = len(feature.score_names)
+    facts = [source_digest(__name__), width, stateful, layout(values), fingerprint((method, finish), set())]
     digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
     if digest in _compiled:
         return int(_compiled[digest].address)
-    refusal = cache_folder() / "kernels" / f"{numba.__version__}-{digest}.refused"
-    if refusal.is_file():
-        raise NotCompilableError(refusal.read_text("utf-8"))
-    jitted: dict[Any, Any] = {}
-    scope = namespace(
-        value_type, width, _jit(method, digest, jitted), finish and _jit(finish, digest, jitted), stateful
+    # A refusal names a line, so it lasts only while the method stays in its place.
+    refusal = (
+        cache_folder() / "kernels" / f"{numba.__version__}-{digest}-{method.__code__.co_firstlineno}.refused"
     )
+    if refusal.is_file():
+        raise NotCompilableError(_reason(refusal.read_text("utf-8"), feature))
+    jitted: dict[Any, Any] = {}
     try:
+        scoring, finishing = _jit(method, digest, jitted), finish and _jit(finish, digest, jitted)
+        scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
         with cached_under(digest), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            _compiled[digest] = numba.cfunc(_SIGNATURE, cache=True)(_copy(entry, scope, digest))
+            _compiled[digest] = numba.cfunc(SIGNATURE, cache=True)(_copy(entry, scope, digest))
     except (OSError, MemoryError):
         raise
     except Exception as error:
-        reason = _reason(error, feature)
+        complaint = re.sub(r"\x1b\[[\d;]*m", "", str(error)) or type(error).__name__
         refusal.parent.mkdir(parents=True, exist_ok=True)
-        refusal.write_text(reason, "utf-8")
-        raise NotCompilableError(reason) from None
+        refusal.write_text(complaint, "utf-8")
+        raise NotCompilableError(_reason(complaint, feature)) from None
     return int(_compiled[digest].address)
 
 
 @cache
-def _attributes_class(names: tuple[str, ...]) -> Any:
-    return namedtuple("Attributes", names, rename=True)
+def _attributes_class(names: tuple[str, ...]) -> type[tuple[Any, ...]]:
+    # As much of a named tuple as numba asks for. A real one would refuse names like `_table`.
+    return type("Attributes", (tuple,), {"_fields": names, "_asdict": None})
 
 
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)
-
-
-def _globals_read(function: Any) -> dict[str, Any]:
-    return {
-        name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__
-    }
-
-
-def _is_helper(value: Any, function: Any) -> bool:
-    return isinstance(value, types.FunctionType) and value.__module__ == function.__module__
-
-
-def _copy(function: Any, scope: dict[str, Any], digest: str) -> Any:
+def _copy(function: Any, scope: Mapping[str, Any], digest: str) -> Any:
     copy = types.FunctionType(
-        function.__code__, scope, function.__name__, function.__defaults__, function.__closure__
+        function.__code__, dict(scope), function.__name__, function.__defaults__, function.__closure__
     )
     # Cached code is linked by name, so two features' functions must never share one.
     copy.__qualname__ = f"{function.__name__}_{digest}"
@@ -106,53 +88,45 @@ def _copy(function: Any, scope: dict[str, Any], digest: str) -> Any:
 
 
 def _jit(function: Any, digest: str, jitted: dict[Any, Any]) -> Callable[..., Any]:
-    """With the plain functions of its module that it calls. Indices are checked, as they are in Python."""
+    """With the plain functions of its package that it calls. Indices are checked, as they are in Python."""
     if function not in jitted:
-        scope = dict(function.__globals__)
-        jitted[function] = numba.njit(boundscheck=True, forceinline=True, no_cpython_wrapper=True)(
-            _copy(function, scope, digest)
-        )
-        for name, value in _globals_read(function).items():
-            if _is_helper(value, function):
-                scope[name] = _jit(value, digest, jitted)
+        copy = _copy(function, function.__globals__, f"{len(jitted)}_{digest}")
+        jitted[function] = numba.njit(boundscheck=True, forceinline=True, no_cpython_wrapper=True)(copy)
+        for name, value in globals_read(function).items():
+            if is_helper(value, function):
+                copy.__globals__[name] = _jit(value, digest, jitted)
     return jitted[function]
 
 
-def _layout(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return getattr(value, "_fields", None), [_layout(member) for member in value]
-    return (value.dtype.descr, value.ndim) if isinstance(value, np.ndarray) else type(value).__name__
-
-
-def _code(value: Any, seen: set[int]) -> Any:
-    """Everything that numba would freeze into the code: bytecode, constants and the globals that it reads."""
-    function = getattr(value, "py_func", value)
-    if isinstance(function, types.FunctionType):
-        if id(function) in seen:
-            return function.__name__
-        seen.add(id(function))
-        cells = [_code(cell.cell_contents, seen) for cell in function.__closure__ or ()]
-        read = _globals_read(function) if function is value else {}
-        own = {name: _code(each, seen) for name, each in read.items()}
-        code = marshal.dumps(function.__code__.replace(co_filename=""), 2)
-        return source_digest(function.__module__), code, function.__defaults__, cells, own
-    if isinstance(value, np.ndarray):
-        return value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-    if isinstance(value, tuple):
-        return [_code(member, seen) for member in value]
-    return value if isinstance(value, int | float | str | bytes | np.generic | None) else type(value).__name__
-
-
-def _reason(error: Exception, feature: Any) -> str:
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    if unknown := re.search(r"Unknown attribute '(\w+)' of type (CompiledPhrase|Attributes)", text):
-        name = unknown[1]
+def _reason(complaint: str, feature: Any) -> str:
+    """numba's complaint, in the author's terms."""
+    if unknown := re.search(r"Unknown attribute '(\w+)' of type (CompiledPhrase|Attributes)", complaint):
         if unknown[2] == "CompiledPhrase":
-            return f"it reads phrase.{name}, and only ids and numbers can be compiled"
-        return (
-            f"it reads self.{name}, a {type(getattr(feature, name, None)).__name__}, not a number or an array"
-        )
-    if "_as_state" in text:
+            return f"it reads phrase.{unknown[1]}, and only ids and numbers can be compiled"
+        return _unreadable(unknown[1], feature)
+    if written := re.search(r"Cannot resolve setattr: \(Attributes.*\)\.(\w+) =", complaint):
+        return f"it sets self.{written[1]}"
+    if unknown := re.search(r"Untyped global name '(\w+)'", complaint):
+        return f"it uses {unknown[1]}, which numba cannot compile"
+    if "_as_state" in complaint:
         return "its state is not an int"
-    lines = [line.strip() for line in text.splitlines() if line.strip() and "Failed in" not in line]
-    return f"numba says: {lines[0][:200] if lines else type(error).__name__}"
+    if re.search(r"Function\(<function (store|store_final)\b", complaint):
+        return "what it returns is not always a number, or a tuple of numbers"
+    lines = [line.strip() for line in complaint.splitlines() if line.strip() and "Failed in" not in line]
+    place = re.search(r'File ".*", line (\d+)', complaint)
+    return (
+        f"numba says: {lines[0][:200].rstrip('.:') if lines else ''}{f' (line {place[1]})' if place else ''}"
+    )
+
+
+def _unreadable(name: str, feature: Any) -> str:
+    if not hasattr(feature, name):
+        return f"it reads self.{name}, which is not set"
+    value = getattr(feature, name)
+    if isinstance(value, types.MethodType | types.FunctionType):
+        return f"it calls self.{name}. A plain function, called as {name}(self, ...), would be compiled"
+    if isinstance(value, np.ndarray):
+        if value.flags.c_contiguous:
+            return f"it reads self.{name}, an array of {value.dtype}, not of numbers"
+        return f"it reads self.{name}, an array that is not contiguous. Keep a copy of it"
+    return f"it reads self.{name}, a {type(value).__name__}, and only numbers and arrays can be compiled"

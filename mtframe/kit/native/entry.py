@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, overload
 
 from mtframe.contracts.decoder import FINISH
@@ -21,6 +22,7 @@ from mtframe.contracts.ragged import Array, Ragged
 from mtframe.kit.native.pointers import unpacker
 
 FAULT_WORDS = 3
+_WORD = ir.IntType(64)
 
 
 class OptionArrays(NamedTuple):
@@ -50,7 +52,7 @@ def _section(typing_context: Any, array: Any, start: Any, stop: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         view = context.make_array(array)(context, builder, value=arguments[0])
         first, length = arguments[1], builder.sub(arguments[2], arguments[1])
-        row_items = ir.IntType(64)(1)
+        row_items = _WORD(1)
         for extent in cgutils.unpack_tuple(builder, view.shape)[1:]:
             row_items = builder.mul(row_items, extent)
         view.data = builder.gep(view.data, [builder.mul(first, row_items)])
@@ -74,6 +76,23 @@ def _writer(kind: Any) -> Any:
     return intrinsic(write)
 
 
+def _read_word(typing_context: Any, address: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.gep(builder.inttoptr(arguments[0], _WORD.as_pointer()), [arguments[1]]))
+
+    return types.int64(types.int64, types.int64), generate
+
+
+def _call_back(typing_context: Any, function: Any, argument: Any) -> Any:
+    """Calls the C function from int64 to int64 at this address."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = builder.inttoptr(arguments[0], ir.FunctionType(_WORD, [_WORD]).as_pointer())
+        return builder.call(pointer, arguments[1:])
+
+    return types.int64(types.int64, types.int64), generate
+
+
 def _as_floats(typing_context: Any, scores: Any) -> Any:
     """A tuple of numbers of mixed types, as one that can be looped over."""
     floats = types.UniTuple(types.float64, len(scores))
@@ -85,6 +104,7 @@ def _as_floats(typing_context: Any, scores: Any) -> Any:
 
 
 section, as_floats = intrinsic(_section), intrinsic(_as_floats)
+read_word, call_back = intrinsic(_read_word), intrinsic(_call_back)
 write_score, write_word = _writer(types.float64), _writer(types.int64)
 
 
@@ -112,9 +132,34 @@ def _store(address, width, scores):  # type: ignore[no-untyped-def]
 
     if isinstance(scores, types.Number | types.Boolean):
         return one
-    if isinstance(scores, types.Tuple):
-        return mixed
-    return several if isinstance(scores, types.UniTuple | types.List | types.Array) else None
+    if isinstance(scores, types.Tuple | types.NamedTuple):
+        return mixed if all(isinstance(each, types.Number | types.Boolean) for each in scores) else None
+    return (
+        several
+        if isinstance(scores, types.UniTuple | types.NamedUniTuple | types.List | types.Array)
+        else None
+    )
+
+
+def store_final(address: int, width: int, scores: Any) -> bool:
+    """The same for `finish`, which may return None."""
+    raise NotImplementedError
+
+
+@overload(store_final, jit_options={"forceinline": True})
+def _store_final(address, width, scores):  # type: ignore[no-untyped-def]
+    if isinstance(scores, types.NoneType):
+        return lambda address, width, scores: True
+    if isinstance(scores, types.Optional):
+        return lambda address, width, scores: scores is None or store(address, width, present(scores))
+    return lambda address, width, scores: store(address, width, scores)
+
+
+def _present(typing_context: Any, optional: Any) -> Any:
+    """The value of an optional that is known not to be None."""
+    return optional.type(optional.type), lambda context, builder, signature, arguments: impl_ret_borrowed(
+        context, builder, optional.type, arguments[0]
+    )
 
 
 def _as_state(typing_context: Any, state: Any) -> Any:
@@ -124,7 +169,7 @@ def _as_state(typing_context: Any, state: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, arguments: arguments[0]
 
 
-as_state = intrinsic(_as_state)
+as_state, present = intrinsic(_as_state), intrinsic(_present)
 
 # Each feature gets a copy of `entry` with its own values for these.
 WIDTH = 0
@@ -149,7 +194,7 @@ def entry(data: int, state: int, option: int, scores: int) -> int:
         if option == FINISH:
             sound = True
             if FINISHES:
-                sound = store(scores, WIDTH, finish(feature, state))
+                sound = store_final(scores, WIDTH, finish(feature, state))
         else:
             target, source, links = arrays.target_ids, arrays.source_ids, arrays.links
             sentence, start, end = arrays.sentence[option], arrays.start[option], arrays.end[option]

@@ -1,0 +1,85 @@
+"""For a plugin's own tests: `check_plugin(MyFeature)`."""
+
+import json
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from mtframe.contracts.errors import PluginError
+from mtframe.contracts.plugin import Plugin
+from mtframe.pipeline import registry as kinds
+from mtframe.pipeline.options import plain
+from mtframe.pipeline.parts import Choice, Part
+from mtframe.testing import features, others
+from mtframe.testing.bench import Bench, same, small_bench
+
+__all__ = ["check_plugin"]
+
+# Each checks a loaded plugin against its kind's contract, and returns its results.
+_CHECKS: dict[kinds.Kind, Callable[[Bench, Part], Any]] = {
+    kinds.TOKENIZER: others.check_tokenizer,
+    kinds.CASER: others.check_caser,
+    kinds.TEXT: others.check_text_step,
+    kinds.ALIGNER: others.check_aligner,
+    kinds.TABLE: others.check_table,
+    kinds.REORDERING: features.check_feature,
+    kinds.FEATURE: features.check_feature,
+    kinds.DECODER: others.check_decoder,
+    kinds.TUNER: others.check_reranker,
+    kinds.RERANKER: others.check_reranker,
+}
+
+
+def check_plugin(cls: type[Plugin], /, **options: Any) -> None:
+    """Trains the plugin on a small German-English corpus, and checks it against its kind's contract.
+
+    Options are given as in a config. If a check fails, a PluginError says what to mend.
+    """
+    __tracebackhide__ = True
+    try:
+        offer = kinds.Registry().add(cls, getattr(cls, "__module__", ""))
+    except PluginError as error:
+        raise PluginError(f"The plugin {getattr(cls, '__name__', cls)} {error}") from None
+    choice = Choice.checked(offer.name, offer, options, f"check_plugin({cls.__name__})", Path())
+    bench, check = small_bench(), _CHECKS[offer.kind]
+    with TemporaryDirectory(prefix="mtframe-check-", ignore_cleanup_errors=True) as scratch:
+        first, second, moved = (Path(scratch, name) for name in ("first", "second", "moved"))
+        trained = bench.train(choice, first, jobs=1)
+        with offer.blamed("loading its model"):
+            trained.load(first)
+        results = check(bench, Part(choice.name, offer, trained))
+        bench.train(choice, second, jobs=2)
+        if changed := _differing_file(first, second):
+            raise offer.fault(
+                f"wrote another {changed} when it was trained again, with the same seed and two workers. "
+                "Take all randomness from the seed, and write no times or paths."
+            )
+        second.rename(moved)
+        shutil.rmtree(first, ignore_errors=True)
+        _check_reloaded(bench, choice, moved, results)
+
+
+def _check_reloaded(bench: Bench, choice: Choice, folder: Path, expected: Any) -> None:
+    """As from a model folder on another machine, where options' paths are only names."""
+    options = {key: value for key, value in choice.all_options().items() if value is not None}
+    stored = json.loads(json.dumps(plain(options, lambda path: path.name)))
+    remedy = (
+        "`load` gets a new instance and a moved folder, so it must find all that it needs in that folder."
+    )
+    try:
+        again = Choice.checked(choice.name, choice.offer, stored, "its stored options", None)
+        results = _CHECKS[choice.offer.kind](bench, again.load(folder, **bench.attributes(again)))
+    except PluginError as error:
+        raise PluginError(f"{error}. That was only after save and load: {remedy}") from error
+    if not same(results, expected):
+        raise choice.offer.fault(f"gives other results after save and load. {remedy}")
+
+
+def _differing_file(first: Path, second: Path) -> str | None:
+    one, other = (
+        {path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()}
+        for root in (first, second)
+    )
+    return next((name for name in sorted(one | other) if one.get(name) != other.get(name)), None)
