@@ -25,7 +25,7 @@ from mtframe.pipeline.data import Row
 from mtframe.pipeline.evaluation import evaluate
 from mtframe.pipeline.parts import Choice
 from mtframe.pipeline.prepare import prepare
-from mtframe.pipeline.space import with_features
+from mtframe.pipeline.space import with_features_in_batches
 from mtframe.pipeline.steps import Step, Store, key_of
 from mtframe.pipeline.system import SecondPass
 from mtframe.pipeline.training import Resource, Trainer, vocabulary_attributes
@@ -139,9 +139,8 @@ class Experiment:
             text = TuningText.read(self._loaded, rows, config.reranking.nbest)
             first = self._loaded.with_weights(weights).first
             first = attrs.evolve(first, tables=first.tables.without_forcing())
-            lists = with_features(
-                text.decode(first, config.reranking.nbest, self._workers, "Decoding to rerank"), scorers
-            )
+            lists = text.decode(first, config.reranking.nbest, self._workers, "Decoding to rerank")
+            lists = with_features_in_batches(lists, scorers, self._workers)
             statistics = bleu.statistics(lists.target, lists.bounds, text.references)
             start = {
                 name: weight for scorer in scorers for name, weight in scorer.initial_weights.items()

@@ -63,7 +63,10 @@ def save_model(folder: Path, key: str, blueprint: Blueprint, weights: Weights) -
     replace_folder(partial, folder)
 
 
-def read_model(folder: Path, plugin_files: Iterable[Path] = ()) -> tuple[Blueprint, Weights]:
+def read_model(
+    folder: Path, plugin_files: Iterable[Path] = (), decodes: bool = True
+) -> tuple[Blueprint, Weights]:
+    """A model that `decodes` is a translator; one that does not is a reranker for others' lists."""
     manifest = _read_json(folder / MANIFEST)
     stored = manifest.get("format")
     if isinstance(stored, int) and stored > FORMAT:
@@ -83,7 +86,11 @@ def read_model(folder: Path, plugin_files: Iterable[Path] = ()) -> tuple[Bluepri
             ]
             for section in SECTIONS
         }
-        (source, target), (_,) = manifest["languages"], sections["decoder"]
+        if decodes and sections["rerank"] and not sections["decoder"]:
+            raise MtframeError(f"{folder} is a reranker, and cannot translate. Use `mtframe rerank apply`.")
+        if not decodes and sections["decoder"]:
+            raise MtframeError(f"{folder} is a translator. Make a reranker with `mtframe rerank train`.")
+        (source, target), (_,) = manifest["languages"], sections["decoder" if decodes else "rerank"]
         (_, _), (_, _) = sections["tokenizers"], sections["casers"]
         blueprint = Blueprint(
             (source, target), load_vocabularies(folder), sections, max(1, int(manifest["rerank_nbest"]))

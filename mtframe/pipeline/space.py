@@ -11,11 +11,14 @@ from mtframe.contracts.nbest import NBestLists, Weights
 from mtframe.contracts.options import Options
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.contracts.sparse import SparseValues
+from mtframe.contracts.workers import Workers
 from mtframe.kit.events import BLOCK, PHRASE, path_events
 from mtframe.kit.stateful import advance_once, score_paths
 from mtframe.kit.sums import add_weighted, add_weighted_events, sum_events, sum_paths
 from mtframe.pipeline.scorer import Scorer
 
+# A sentence feature may be as slow as a parser, so even a short text is spread over the workers.
+RESCORED_SENTENCES = 8
 _UNITS = {"phrase": PHRASE, "block": BLOCK}
 
 
@@ -159,6 +162,23 @@ def with_features(lists: NBestLists, scorers: Sequence[Scorer]) -> NBestLists:
     return NBestLists(
         lists.sentences, lists.bounds, lists.target, names, np.concatenate(dense, axis=1), sparse
     )
+
+
+def with_features_in_batches(lists: NBestLists, scorers: Sequence[Scorer], workers: Workers) -> NBestLists:
+    """`with_features` on all cores."""
+    if not scorers:
+        return lists
+    cuts = [*lists.bounds[:-1:RESCORED_SENTENCES].tolist(), len(lists)]
+
+    def scored(batch: int) -> NBestLists:
+        first, rows = batch * RESCORED_SENTENCES, np.arange(cuts[batch], cuts[batch + 1])
+        bounds = lists.bounds[first : first + RESCORED_SENTENCES + 1] - cuts[batch]
+        sentences, target = lists.sentences.section(first, first + len(bounds) - 1), lists.target.take(rows)
+        features, sparse = lists.features[rows], lists.sparse.take(rows)
+        part = NBestLists(sentences, bounds, target, lists.names, features, sparse)
+        return with_features(part, scorers)
+
+    return NBestLists.concatenate(list(workers.map(scored, range(len(cuts) - 1), "Scoring the lists")))
 
 
 def _as_phrases(lists: NBestLists) -> Options:

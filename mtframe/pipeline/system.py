@@ -18,7 +18,7 @@ from mtframe.pipeline.frontend import Frontend
 from mtframe.pipeline.model import Decoded, FirstPass
 from mtframe.pipeline.parts import Part
 from mtframe.pipeline.scorer import Scorer
-from mtframe.pipeline.space import with_features
+from mtframe.pipeline.space import RESCORED_SENTENCES, with_features
 from mtframe.pipeline.translation import Translation
 
 # A batch is large enough to hide the interpreter's share, and small enough to keep all workers busy.
@@ -66,14 +66,15 @@ class System:
         return (each[0] for each in self.nbest_lists(lines, 1, Workers(jobs) if jobs else Workers()))
 
     def nbest_lists(self, lines: Iterable[str], count: int, workers: Workers) -> Iterator[list[Translation]]:
-        groups = batches(lines, max(count, self._second.nbest))
+        size = RESCORED_SENTENCES if self._second.scorers else BATCH_SENTENCES
+        groups = batches(lines, max(count, self._second.nbest), size)
         return chain.from_iterable(workers.map(lambda batch: self._translate_batch(batch, count), groups))
 
     def nbest_line(self, index: int, translation: Translation) -> str:
         """In Moses's format. A system from a moses.ini keeps Moses's signs, and hides what Moses hides."""
         features, from_moses = translation.features, self._frontend.source is None
         groups: list[tuple[str, Sequence[float]]] = []
-        for scorer in (*self._first.scorers, *self._second.scorers):
+        for scorer in (*self._first.scorers, *(self._second.scorers if self._second.reranker else ())):
             scale = scorer.feature.moses_scale if from_moses else 1.0
             values = [scale * features.pop(name) for name in scorer.names]
             if values and (scorer.feature.moses_shown or not from_moses):
@@ -123,8 +124,8 @@ def reranker_scores(reranker: Part, lists: NBestLists) -> Array:
     return scores
 
 
-def batches(lines: Iterable[str], nbest: int) -> Iterator[list[str]]:
-    most = max(1, min(BATCH_SENTENCES, BATCH_HYPOTHESES // nbest))
+def batches(lines: Iterable[str], nbest: int, sentences: int = BATCH_SENTENCES) -> Iterator[list[str]]:
+    most = max(1, min(sentences, BATCH_HYPOTHESES // nbest))
     batch: list[str] = []
     size = 0
     for line in lines:

@@ -80,7 +80,8 @@ class _Context:
             raise AttributeError(f"the training context has no '{name}'")
         if name not in self._trainer.resources:
             raise MtframeError(
-                f"The plugin '{self._choice.offer.name}' needs the run's {name}, and here is none."
+                f"The plugin '{self._choice.offer.name}' needs the run's {name}, and here is none. "
+                "Name a config with --config, or give the plugin files of its own."
             )
         self._read.add(name)
         return self._trainer.resources[name].value()
