@@ -23,3 +23,14 @@ def shared():
     if not (folder / "moses").is_dir():
         pytest.skip(f"needs the real corpora and Moses's results in {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def small_run(tmp_path_factory):
+    """The small corpus, trained with the defaults. Copy it before changing it."""
+    from run_tools import small_config
+
+    import mtframe
+
+    folder = tmp_path_factory.mktemp("small")
+    return mtframe.run(small_config(folder), folder / "run")

@@ -1,7 +1,13 @@
 """The command line."""
 
 import os
+import signal
 import sys
+
+
+def _interrupt(*_: object) -> None:
+    os.write(2, b"\nInterrupted. What had finished is kept.\n")
+    raise KeyboardInterrupt
 
 
 def main() -> None:
@@ -14,6 +20,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    # typer would end a KeyboardInterrupt without a word.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt)
     try:
         app()
     except MtframeError as error:

@@ -1,6 +1,9 @@
 """Where compiled kernels and other things that can be made again are kept."""
 
+import atexit
+import logging
 import os
+import shutil
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -17,5 +20,9 @@ def cache_folder() -> Path:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         # Private and fresh: cached kernels are code, so a shared name in the temporary folder is unsafe.
-        return Path(tempfile.mkdtemp(prefix="mtframe-"))
+        folder = Path(tempfile.mkdtemp(prefix="mtframe-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        logging.getLogger(__name__).warning(
+            "The cache folder cannot be written, so kernels are compiled each time. Name another in MTFRAME_CACHE."
+        )
     return folder

@@ -1,6 +1,7 @@
 """A plugin's model as .npy files that load by mmap. Nothing is pickled."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -16,7 +17,9 @@ def require(holds: bool | np.bool_, path: Path, what: str) -> None:
 
 
 def save_array(folder: Path, name: str, array: Array) -> None:
-    np.save(folder / f"{name}.npy", np.ascontiguousarray(array), allow_pickle=False)
+    with (folder / f"{name}.npy").open("wb") as file:
+        # Given a real file, numpy writes past Python, and a full disk's error loses its number.
+        np.save(SimpleNamespace(write=file.write), np.ascontiguousarray(array), allow_pickle=False)
 
 
 def load_array(folder: Path, name: str, dtype: DTypeLike, dimensions: int = 1) -> Array:

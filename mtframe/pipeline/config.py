@@ -70,7 +70,7 @@ class Config:
         path: Path, enable: Iterable[str] = (), disable: Iterable[str] = (), settings: Iterable[str] = ()
     ) -> "Config":
         try:
-            table = tomllib.loads("\n".join(read_lines(path)))
+            table = tomllib.loads("".join(line + "\n" for line in read_lines(path)))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             hint = (
                 " Write Windows paths with / or in 'single quotes'."
@@ -117,6 +117,22 @@ def _checked(
         raise type(error)(f"{path}: {error}") from None
 
 
+def _checked_weights(table: Table, owners: list[str], prefix: str = "") -> dict[str, float]:
+    """By dotted name. TOML reads a dotted key as nested tables."""
+    weights: dict[str, float] = {}
+    for key, value in table.items():
+        name = prefix + key
+        if (owner := name.partition(".")[0]) not in owners:
+            raise MtframeError(f"[tune.weights] names '{owner}', which is not on. {nearest(owner, owners)}")
+        if isinstance(value, dict):
+            weights |= _checked_weights(value, owners, f"{name}.")
+        elif type(value) in (int, float) and abs(value) < 1e30:
+            weights[name] = float(value)
+        else:
+            raise MtframeError(f"[tune.weights] {name} must be a number.")
+    return weights
+
+
 @attrs.frozen
 class _Reader:
     path: Path
@@ -138,6 +154,7 @@ class _Reader:
             )
         tuning, reranking = self._own_keys("tune", Tuning), self._own_keys("rerank", Reranking)
         reranks = reranking.enabled and any(key not in ("enabled", "nbest") for key in self.table["rerank"])
+        tuning = attrs.evolve(tuning, weights=_checked_weights(tuning.weights, names))
         return Config(
             self.path, self.table, self.registry, self.general, data, tokenizers, casers,
             self._one("aligner"), parts, decoder, tuning, self._one("tune", Tuning),

@@ -104,6 +104,11 @@ class Store:
                 files = json.dumps(checksums(partial))
                 replace_folder(partial, step.folder)
                 write_atomically(self._record(step.folder), files)
+        except OSError as error:
+            raise MtframeError(
+                f"Cannot write the step {name} to {self.root} ({error}). If the disk is full, make room and "
+                "run again: the steps that finished are kept."
+            ) from error
         finally:
             shutil.rmtree(partial, ignore_errors=True)
         self._verified.add(step.folder)

@@ -63,23 +63,13 @@ def starting_weights(
         if settings.start == "default"
         else dict.fromkeys(initial, float(settings.start == "uniform"))
     )
-    for name, weight in _flattened(settings.weights).items():
+    for name, weight in settings.weights.items():
         if name not in initial and name.partition(".")[0] not in sparse:
             raise MtframeError(
                 f"[tune.weights] names '{name}', and no score has that name. {nearest(name, initial)}"
             )
-        if type(weight) not in (int, float) or not np.isfinite(weight):
-            raise MtframeError(f"[tune.weights] {name} must be a number.")
-        weights[name] = float(weight)
+        weights[name] = weight
     return weights
-
-
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads a dotted key as nested tables."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
 
 
 def tuning_set(

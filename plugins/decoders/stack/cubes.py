@@ -2,7 +2,7 @@
 
 A span may be translated if the jump to it is within the distortion limit and, unless it starts at the first
 gap, so is the jump from its end back to that gap, and no wall stands between. Every hypothesis can therefore
-be finished.
+be finished. Unknown words in a row keep their order, since no model knows a better one.
 """
 
 from typing import Any
@@ -33,6 +33,8 @@ def collect_cubes(problem: Problem, limits: Limits, sentence: Sentence, work: Wo
             for start in range(group.gap, min(last_start, sentence.length - length) + 1):
                 span = span_index(problem, sentence, start, length)
                 if problem.span_bounds[span] == problem.span_bounds[span + 1]:
+                    continue
+                if problem.waits[sentence.offset + start] and not is_covered(group, start - 1):
                     continue
                 bits = ((1 << min(length, 62)) - 1) << (start - group.gap)
                 if not group.window & bits and abs(start - group.end) <= limits.distortion:

@@ -115,6 +115,7 @@ class Problem(NamedTuple):
     stateful: StatefulCalls
     target: Ragged
     next_wall: Array  # for each word, the first word after it that has a wall before it
+    waits: Array  # for each word, whether it and the one before it are both copied
 
 
 class Workspace(NamedTuple):

@@ -6,7 +6,7 @@ start where the hypothesis ends must be entered by a jump, and every gap but the
 
 import numpy as np
 
-from mtframe import Array, SearchSpace, bounds_of
+from mtframe import COPIED, Array, SearchSpace, bounds_of
 from mtframe.kit.events import LEFT, MONOTONE, NEXT, RIGHT, SWAP
 from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner, lean_kernel
@@ -27,9 +27,12 @@ def arrange(space: SearchSpace, distortion_limit: int) -> Problem:
     )
     walls = np.append(np.flatnonzero(space.walls), len(space.walls))
     next_wall = walls[np.searchsorted(walls, np.arange(len(space.walls)), "right")]
+    waits = np.zeros(len(space.walls), bool)
+    waits[span[options.table == COPIED] // longest] = True
+    waits &= np.roll(waits, 1)
     return Problem(
         sentence_bounds, arranged, span_bounds, longest, space.reordering, *space.reordering_units,
-        space.jump_scores(distortion_limit), space.stateful, options.target.tokens, next_wall,
+        space.jump_scores(distortion_limit), space.stateful, options.target.tokens, next_wall, waits,
     )  # fmt: skip
 
 
