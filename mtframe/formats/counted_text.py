@@ -28,7 +28,7 @@ Item = TypeVar("Item")
 # Raise it when the counts' files change.
 COUNTS_VERSION = 1
 # What a piece of work needs at its peak: for each word as text, and for each of its n-grams.
-_BYTES_PER_WORD, _BYTES_PER_KEY, _BYTES_PER_COUNT_LINE = 120, 56, 1200
+_BYTES_PER_WORD, _BYTES_PER_KEY, _BYTES_PER_COUNT_LINE = 160, 72, 1600
 _vocabulary_hashes: WeakKeyDictionary[Vocabulary, Array] = WeakKeyDictionary()
 
 

@@ -11,7 +11,7 @@ from mtframe.formats.lines import normalize, read_lines
 from mtframe.formats.moses_escapes import unescape
 
 SET_ENCODING = "Set the plugin's `encoding` key, or save the file as UTF-8."
-_DOCUMENT = re.compile(r"\s*<DOC(\s[^>]*)?>", re.IGNORECASE)
+_DOCUMENT = re.compile(r"\s*<(DOC|!DOCTYPE|\?xml)(\s[^>]*)?>", re.IGNORECASE)
 _TAG = re.compile(r"<(/?)([A-Za-z]+)((?:\s[^<>]*)?)>")
 _OTHER_TYPE = re.compile(r"""\btype\s*=\s*(?!["']?story\b)\S""", re.IGNORECASE)
 _SENTENCE_END = re.compile(r"""[.!?]["'”’)]* (?=["'`“‘(]*[A-Z])""")
@@ -43,7 +43,7 @@ def files_of(paths: Path | Iterable[Path] | None) -> list[Path]:
 
 
 def read_sentences(path: Path, encoding: str = "utf-8") -> Iterator[str]:
-    """The lines; or, if the first is a <DOC> tag, the sentences of the stories."""
+    """The lines; or, if the first is a <DOC> tag or a declaration, the sentences of the stories."""
     lines = read_lines(path, encoding, SET_ENCODING)
     for line in lines:
         if line.strip():

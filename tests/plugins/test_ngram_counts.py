@@ -142,7 +142,8 @@ def test_an_empty_text_is_refused(tmp_path):
         trained(NgramHits(text=written(tmp_path / "empty", "\n")), tmp_path)
 
 
-def test_gigaword_gives_the_sentences_of_its_stories(tmp_path):
+@pytest.mark.parametrize("start", ["", '<?xml version="1.0"?>', "<!DOCTYPE GWENG>\n<GWENG>"])
+def test_gigaword_gives_the_sentences_of_its_stories(tmp_path, start):
     sgml = """
 <DOC id="X_1" type="story" >
 <HEADLINE>
@@ -164,6 +165,6 @@ Stocks 1 2 3
 <DOC>
 <TEXT>
 Cut short"""
-    assert list(read_sentences(written(tmp_path / "sgml", sgml))) == [
+    assert list(read_sentences(written(tmp_path / "sgml", start + sgml))) == [
         "Mr. Smith left AT&T in the U.S. Midwest on Monday.", '"Why?"', "He did not say.", "It rained.", "Cut short",
     ]  # fmt: skip

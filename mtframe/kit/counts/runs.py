@@ -13,7 +13,7 @@ from mtframe.contracts.ragged import Array
 
 _ENTRY_BYTES = 16
 # The blocks as read, joined, ordered and summed.
-_BYTES_TO_MERGE_ENTRY = 128
+_BYTES_TO_MERGE_ENTRY = 192
 _SMALLEST_BLOCK = 64
 
 
