@@ -71,7 +71,7 @@ def check_decoder(bench: Bench, part: Part) -> Any:
 
 
 def check_table(bench: Bench, part: Part) -> Any:
-    tables = Tables([part])
+    tables = Tables([part], bench.first.tables.markup)
 
     def entries(sentences: Text) -> list[Any]:
         options = tables.options(sentences, 0, lambda candidates: np.zeros(len(candidates)))
