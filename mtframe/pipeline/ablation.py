@@ -66,7 +66,7 @@ def run_ablation(
             log.warning("The variant '%s' failed: %s", variant.name, failed[variant.name])
     names = list(runner.test_sets)
     _warn_of_other_signatures(base, finished, names)
-    results = {"format": ABLATION_FORMAT, "mtframe": release()}
+    results: Figures = {"format": ABLATION_FORMAT, "mtframe": release()}
     results |= {"seeds": seeds, "trials": TRIALS, "confidence": CONFIDENCE}
     results |= _compared(base, finished, names, config.general.seed)
     results["base"] |= _costs(base)

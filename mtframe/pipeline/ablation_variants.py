@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import attrs
+
 from mtframe.contracts.errors import MtframeError
 from mtframe.pipeline.config import Config
 
@@ -80,10 +82,11 @@ def _split(text: str, separators: str) -> Iterator[str]:
 
 
 def _changed(base: Config, name: str, changes: Sequence[str]) -> Config:
+    off = [change[1:] for change in changes if change[0] == "-"]
     try:
-        config = base.changed(
+        config = _without_weights(base, off).changed(
             [change[1:] for change in changes if change[0] == "+"],
-            [change[1:] for change in changes if change[0] == "-"],
+            off,
             [change for change in changes if change[0] not in "+-"],
         )
         if config.data.test != base.data.test:
@@ -93,3 +96,11 @@ def _changed(base: Config, name: str, changes: Sequence[str]) -> Config:
     except MtframeError as error:
         raise type(error)(f"The variant '{name}': {error}") from None
     return config
+
+
+def _without_weights(config: Config, features: Sequence[str]) -> Config:
+    """A starting weight for a feature that is off would be refused as misspelt."""
+    kept = {
+        name: each for name, each in config.tuning.weights.items() if name.partition(".")[0] not in features
+    }
+    return attrs.evolve(config, table={**config.table, "tune": {**config.table["tune"], "weights": kept}})

@@ -40,19 +40,23 @@ class Curve(NamedTuple):
         return (xs[0] + 3 * xs[1] + 3 * xs[2] + xs[3]) / 8, (ys[0] + 3 * ys[1] + 3 * ys[2] + ys[3]) / 8
 
 
-def phrase_drawing(phrases: Sequence[Mapping[str, Any]]) -> Markup:
+def phrase_drawing(source: Sequence[str], phrases: Sequence[Mapping[str, Any]]) -> Markup:
     """The source above and the translation below, each in its own order."""
-    sources = dict(sorted((tuple(phrase["source_span"]), phrase["source"]) for phrase in phrases))
+    spans = {(phrase["source_span"][0], phrase["source_span"][1]) for phrase in phrases}
+    covered = {word for span in spans for word in range(*span)}
+    spans |= {(word, word + 1) for word in range(len(source)) if word not in covered}
+    sources = {span: " ".join(source[slice(*span)]) for span in sorted(spans)}
     above = dict(zip(sources, _places(list(sources.values())), strict=True))
     below = _places([phrase["target"] for phrase in phrases])
-    boxes, curves, top, bottom = {}, [], _MARGIN + _HEIGHT / 2, 100
+    targets, curves, top, bottom = [], [], _MARGIN + _HEIGHT / 2, 100
+    boxes = {span: Box(text, above[span], top, "muted") for span, text in sources.items()}
     for index, (phrase, x) in enumerate(zip(phrases, below, strict=True)):
         span, style = tuple(phrase["source_span"]), f"series{index % 6}"
-        boxes[span] = Box(phrase["source"], above[span], top, style)
-        boxes[index,] = Box(phrase["target"], x, bottom, style)
+        boxes[span] = boxes[span]._replace(style=style)
+        targets.append(Box(phrase["target"], x, bottom, style))
         start, end, halfway = top + _HEIGHT / 2, bottom - _HEIGHT / 2, (top + bottom) / 2
         curves.append(Curve([(above[span], start), (above[span], halfway), (x, halfway), (x, end)], style))
-    return _drawn(list(boxes.values()), curves, "Which source phrase became which target phrase")
+    return _drawn([*boxes.values(), *targets], curves, "Which source phrase became which target phrase")
 
 
 def edges_shown(graph: SearchGraph) -> list[int]:
@@ -67,7 +71,7 @@ def graph_drawing(graph: SearchGraph) -> Markup:
     shown = edges_shown(graph)
     on_path = dict.fromkeys(node for edge in graph.path for node in graph.edges[edge][:2])
     columns = _columns(list(on_path), [graph.edges[edge][:2] for edge in shown])
-    labels = {edge: f"{graph.edges[edge][2]} {graph.edges[edge][3]:.2f}".strip() for edge in shown}
+    labels = {edge: _label(graph, edge) for edge in shown}
     gap = 24 + 7 * max(map(cell_len, labels.values()))
     widths = [0.0] * (max(columns.values()) + 1)
     for node, column in columns.items():
@@ -88,6 +92,13 @@ def graph_drawing(graph: SearchGraph) -> Markup:
     return _drawn(list(boxes.values()), curves, "The decoder's graph, with the path that it chose", gap / 2)
 
 
+def _label(graph: SearchGraph, edge: int) -> str:
+    """One that only repeats its nodes' is left out, for room."""
+    tail, head, label, weight = graph.edges[edge]
+    repeats = set(label.split()) <= {*graph.nodes[tail].split(), *graph.nodes[head].split()}
+    return f"{weight:.2f}" if repeats else f"{label} {weight:.2f}"
+
+
 def _columns(path: Sequence[int], edges: Sequence[tuple[int, int]]) -> dict[int, int]:
     columns = {node: column for column, node in enumerate(path)}
     while waiting := [edge for edge in edges if not (edge[0] in columns and edge[1] in columns)]:
@@ -100,9 +111,9 @@ def _columns(path: Sequence[int], edges: Sequence[tuple[int, int]]) -> dict[int,
 
 
 def _arrow(tail: Box, head: Box, is_next: bool) -> list[tuple[float, float]]:
-    """An arrow that passes other boxes of its row arches over them."""
+    """An arrow that passes other boxes of its row arches over them, or under them if it leads back."""
     start, end = tail.x + tail.width / 2, head.x - head.width / 2
-    rise = 0 if is_next or tail.y != head.y else 0.8 * _ROW
+    rise = 0 if is_next or tail.y != head.y else 0.8 * _ROW * (1 if end > start else -1)
     reach = (end - start) / 2 if is_next else 45
     return [(start, tail.y), (start + reach, tail.y - rise), (end - reach, head.y - rise), (end, head.y)]
 
@@ -122,6 +133,6 @@ def _width(text: str) -> float:
 
 def _drawn(boxes: Sequence[Box], curves: Sequence[Curve], label: str, margin: float = _MARGIN) -> Markup:
     width = max(box.x + box.width / 2 for box in boxes) + margin
-    height = max(box.y for box in boxes) + _HEIGHT / 2 + _MARGIN
+    height = max([*(box.y + _HEIGHT / 2 for box in boxes), *(each.middle[1] for each in curves)]) + _MARGIN
     size = {"width": round(width), "height": round(height), "box_height": _HEIGHT}
     return Markup(render("drawing.html", boxes=boxes, curves=curves, label=label, **size))

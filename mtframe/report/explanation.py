@@ -26,14 +26,15 @@ class Section(NamedTuple):
 
 def as_text(explanation: Explanation) -> str:
     blocks = [aligned(_heading(explanation), left=2)]
-    for section in _sections(explanation):
+    for section in (*_on_translation(explanation), *_on_reference(explanation)):
         table = aligned(section.table, section.left).split("\n") if section.table else []
         blocks.append("\n  ".join([section.title, *section.notes, *table]))
     return "\n\n".join(blocks)
 
 
 def as_page(explanation: Explanation) -> str:
-    heading, sections = _heading(explanation), list(_sections(explanation))
+    # The verdict comes first on a page, and last in a terminal: where the eye is.
+    heading, sections = _heading(explanation), [*_on_reference(explanation), *_on_translation(explanation)]
     return render("explanation.html", title="Why this translation", heading=heading, sections=sections)
 
 
@@ -48,14 +49,17 @@ def _heading(explanation: Explanation) -> list[tuple[str, str]]:
     return [*lines, ("Score", f"{best.score:.4f}")]
 
 
-def _sections(explanation: Explanation) -> Iterator[Section]:
+def _on_translation(explanation: Explanation) -> Iterator[Section]:
     if explanation.best.phrases:
-        yield _phrases("Phrases", explanation.best, explanation.copied)
+        yield _phrases("Phrases of the translation", explanation.best, explanation.copied)
     yield _shares(explanation.best, explanation.weights)
     if explanation.runners_up:
         yield _runners_up(explanation)
     if explanation.graph and explanation.graph.edges:
         yield _graph(explanation.graph)
+
+
+def _on_reference(explanation: Explanation) -> Iterator[Section]:
     if verdict := explanation.verdict:
         yield _verdict(verdict)
         if verdict.derivation and verdict.derivation.phrases:
@@ -73,7 +77,7 @@ def _phrases(title: str, translation: Translation, copied: Sequence[int]) -> Sec
             [phrase["source"], target, words, f"{start - previous_end:+d}" if start != previous_end else ""]
         )
         previous_end = end
-    return Section(title, (), rows, 2, phrase_drawing(translation.phrases))
+    return Section(title, (), rows, 2, phrase_drawing(translation.source_words, translation.phrases))
 
 
 def _shares(translation: Translation, weights: Weights) -> Section:
@@ -104,7 +108,9 @@ def _runners_up(explanation: Explanation) -> Section:
 
 def _graph(graph: SearchGraph) -> Section:
     shown = edges_shown(graph)
-    notes = [f"{len(graph.nodes):,} nodes and {len(graph.edges):,} edges. The path's steps are numbered."]
+    notes = [
+        f"{len(graph.nodes):,} nodes and {len(graph.edges):,} edges. The path takes {len(graph.path)} steps."
+    ]
     if len(shown) < len(graph.edges):
         notes.append(f"Of the other edges, the {len(shown) - len(set(graph.path))} heaviest are shown.")
     rows = [["from", "to", "label", "weight", "step"]]
@@ -148,7 +154,7 @@ def _finding(verdict: Verdict) -> tuple[str, list[str]]:
 
 def _obstacles(verdict: Verdict) -> Iterator[str]:
     if verdict.missing_words:
-        yield f"Nothing in the source gives these words here: {_quoted(verdict.missing_words)}."
+        yield f"No translation of the source fits these words: {_quoted(verdict.missing_words)}."
     if verdict.unused_words:
         yield f"These source words have no translation in it: {_quoted(verdict.unused_words)}."
     if verdict.beyond_table_limit:
