@@ -1,0 +1,45 @@
+"""Language models beside KenLM: from text to an ARPA file, and queries on ids by one thread."""
+
+import re
+from collections.abc import Iterator
+
+from bench import MTFRAME, Bench, Row, fastest, run, speed_row
+
+from mtframe import Text
+from mtframe.formats.arpa import read_arpa
+from mtframe.kit.ngram.automaton import build_automaton, score_sentences
+
+# The held-out text is repeated to this many lines, so that the time can be measured.
+QUERY_LINES = 200_000
+
+
+def against_kenlm(bench: Bench) -> Iterator[Row]:
+    moses, text = bench.peers.path("moses", "bin"), bench.work / "train.en"
+    arpa, binary = bench.work / "lm.arpa", bench.work / "lm.probing"
+    theirs = fastest(lambda: run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=text, stdout=arpa))
+    ours = fastest(
+        lambda: run(*MTFRAME, "lm", "build", text, "--order", 5, "--arpa", bench.work / "ours.arpa")
+    )
+    yield speed_row("estimating a 5-gram model", ours, theirs, 1)
+
+    held_out = bench.lines("tune.en") + bench.lines("test.en")
+    lines = held_out * (QUERY_LINES // len(held_out))
+    queries, ids, report = (
+        bench.write("queries", lines),
+        bench.work / "queries.ids",
+        bench.work / "queries.out",
+    )
+    run(moses / "build_binary", "probing", arpa, binary)
+    run(moses / "kenlm_benchmark", "vocab", binary, stdin=queries, stdout=ids)
+
+    def their_seconds() -> float:
+        run(moses / "kenlm_benchmark", "query", binary, stdin=ids, stdout=report)
+        return float(re.findall(r"CPU_excluding_load: (\S+)", report.read_text("utf-8"))[0])
+
+    model = read_arpa(arpa)
+    automaton, sentences = (
+        build_automaton(model),
+        Text.from_words(map(str.split, lines)).ids(model.vocabulary),
+    )
+    ours = fastest(lambda: score_sentences(automaton, sentences))
+    yield speed_row("language model queries", ours, min(their_seconds() for _ in range(3)), 1)
