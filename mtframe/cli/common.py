@@ -20,6 +20,10 @@ With = Annotated[list[str] | None, typer.Option("--with", metavar="NAME", help="
 Without = Annotated[list[str] | None, typer.Option("--without", metavar="NAME", help="Switch a plugin off.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Set an option.")]
 Encoding = Annotated[str, typer.Option(help="Of input that has no byte-order mark.")]
+Glossary = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Terms to translate as given, in place of the model's own."),
+]
 PluginFiles = Annotated[
     list[Path] | None, typer.Option("--plugin", metavar="FILE", help="A local file that offers plugins.")
 ]

@@ -10,6 +10,8 @@ from mtframe.cli.common import ConfigPath, Jobs, Quiet, Set, With, Without, repo
 if TYPE_CHECKING:
     from mtframe.pipeline.run import RunResult
 
+_RATES = ("word_accuracy", "character_error_rate")
+
 
 def run(
     config: ConfigPath,
@@ -32,4 +34,5 @@ def run(
 
 def print_scores(result: "RunResult") -> None:
     for name, scores in result.test.items():
-        print(f"{name}: BLEU {scores['bleu']:.2f}  chrF {scores['chrf']:.2f}  {scores['signature']}")
+        rates = "".join(f"{key.replace('_', ' ')} {scores[key]:.2f}%  " for key in _RATES if key in scores)
+        print(f"{name}: BLEU {scores['bleu']:.2f}  chrF {scores['chrf']:.2f}  {rates}{scores['signature']}")

@@ -7,7 +7,17 @@ from typing import Annotated, cast
 
 import typer
 
-from mtframe.cli.common import Encoding, Jobs, ModelPath, PluginFiles, Quiet, Set, Without, reporting
+from mtframe.cli.common import (
+    Encoding,
+    Glossary,
+    Jobs,
+    ModelPath,
+    PluginFiles,
+    Quiet,
+    Set,
+    Without,
+    reporting,
+)
 
 
 def translate(
@@ -18,6 +28,7 @@ def translate(
     as_json: Annotated[
         bool, typer.Option("--json", help="One object per line, with scores, phrases and alignment.")
     ] = False,
+    glossary: Glossary = None,
     disable: Without = None,
     settings: Set = None,
     plugin: PluginFiles = None,
@@ -30,7 +41,7 @@ def translate(
     from mtframe.pipeline.loading import open_model
 
     with reporting(jobs, quiet, bars=False) as workers:
-        system = open_model(model, plugin or (), settings or (), disable or ()).system()
+        system = open_model(model, plugin or (), settings or (), disable or (), glossary).system()
         stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
         index = 0
         for lines in stream_lines(stdin, "Standard input", encoding, "Name its encoding with --encoding."):

@@ -16,6 +16,8 @@ class Tokenizer(Plugin, ABC):
     preferred_case: ClassVar[str | None] = None
     # False if the text is just the words with spaces between them.
     changes_text: ClassVar[bool] = True
+    # True if its words are characters. A test then also reports word accuracy and character error rate.
+    spells: ClassVar[bool] = False
 
     language: str
 
@@ -25,6 +27,10 @@ class Tokenizer(Plugin, ABC):
     @abstractmethod
     def detokenize(self, words: Sequence[str], source: str) -> str:
         """Readable text. `source` is the line that was translated, for the spacing around its markup."""
+
+    def sentence_breaks(self, words: Sequence[str], line: str) -> list[int]:
+        """The positions among the line's words at which a further sentence starts. Each is translated alone."""
+        return []
 
     def is_protected(self, word: str) -> bool:
         """Whether the word is a placeholder, tag or URL: never recased, and translated as itself, once."""
@@ -44,6 +50,8 @@ class Caser(Plugin, ABC):
 
     # True if the output has lost its case, so that scores must ignore case.
     lowercases: ClassVar[bool] = False
+    # False if it leaves every word as it is.
+    changes_text: ClassVar[bool] = True
 
     # Set before use.
     tokenizer: Tokenizer

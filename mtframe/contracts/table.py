@@ -38,7 +38,13 @@ class PhraseTable(Plugin, ABC):
     # Both may be set in `load`. An option named `max_length` also sets the context's `max_phrase_length`.
     score_names: Sequence[str] = ()
     max_length: int = 7
+    # The translations to keep for each phrase (0: all), if not the decoder's number.
+    table_limit: int | None = None
 
     @abstractmethod
     def lookup(self, sentences: Text, spans: Spans) -> Entries:
         """The entries for these spans, none of which is longer than `max_length`."""
+
+    def spelling(self, source: Sequence[str], target: Sequence[str]) -> str | None:
+        """Of a table that forces: an entry's exact text. With None, it is recased and detokenised as usual."""
+        return None

@@ -57,6 +57,7 @@ class TrainingContext:
     alignments: one row of sorted links for each pair, as `Ragged.from_links` makes them.
     tuning: the tuning pairs, with their first reference.
     max_phrase_length: the longest phrase that any table in the system holds.
+    verbatim: whether users' text is only split at whitespace, so that an entity in it stays one.
     """
 
     corpus: Corpus
@@ -66,6 +67,8 @@ class TrainingContext:
     seed: int = 1
     workers: Workers = attrs.field(factory=Workers)
     scratch: Path = attrs.field(default=None)
+    verbatim: bool = False
+    languages: tuple[str, str] = ("source", "target")
 
     def tokenize(self, lines: Iterable[str], side: Side) -> Iterator[Sequence[str]]:
         """Further text, tokenised and cased as that side of the corpus was. One row for each line."""

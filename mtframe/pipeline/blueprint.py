@@ -48,6 +48,7 @@ class Blueprint:
     vocabularies: tuple[Vocabulary, Vocabulary]
     sections: Mapping[str, Sequence[Placed]]  # tokenizers and casers: source, then target
     rerank_nbest: int = 1
+    split_sentences: bool = True
 
     def with_section(self, section: str, placed: Sequence[Placed]) -> "Blueprint":
         return attrs.evolve(self, sections={**self.sections, section: placed})
@@ -83,7 +84,7 @@ class Blueprint:
             sides.append(
                 Language(tokenizer, self._part(self.sections["casers"][side], tokenizer=tokenizer.plugin))
             )
-        return Frontend(sides[0], sides[1], self.parts("text"))
+        return Frontend(sides[0], sides[1], self.parts("text"), self.split_sentences)
 
     def parts(self, section: str, **attributes: Any) -> list[Part]:
         return [self._part(placed, **attributes) for placed in self.sections.get(section, ())]

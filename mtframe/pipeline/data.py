@@ -19,7 +19,9 @@ Row = tuple[str, ...]  # the source, then each reference
 class DataOptions:
     source: str = option(attrs.NOTHING, 'The language to translate from, such as "de".')
     target: str = option(attrs.NOTHING, 'The language to translate into, such as "en".')
-    train: Any = option(attrs.NOTHING, 'The corpus, such as "corpus/train" for train.de and train.en.')
+    train: Any = option(
+        None, 'The corpus, such as "corpus/train" for train.de and train.en. Not needed if all models are files.'
+    )
     tune: Any = option(None, "The tuning set. Without one, it is held out from `train`.")
     test: Any = option(None, "The test set, or a list of them. Without one, it is held out from `train`.")
     tokenize: str | dict[str, str] | None = option(None, "The tokeniser, or one for each language.")
@@ -27,6 +29,9 @@ class DataOptions:
     encoding: str = option("utf-8", "Of the files that have no byte-order mark.")
     max_length: int = option(
         100, "Training drops pairs with more words on a side.", minimum=1, maximum=10_000
+    )
+    split_sentences: bool = option(
+        True, "Translate each sentence of a line alone, if the tokeniser finds them."
     )
 
 
@@ -51,6 +56,7 @@ class Data:
     test: Sequence[Dataset] | None
     encoding: str
     max_length: int
+    split_sentences: bool = True
 
     @staticmethod
     def checked(table: Mapping[str, Any], base: Path) -> "Data":
@@ -63,8 +69,13 @@ class Data:
         train, tune, test = (
             _datasets(table.get(key), key, base, languages) for key in ("train", "tune", "test")
         )
-        if not train:
-            raise MtframeError("[data] train names no corpus.")
+        if train is None and test:
+            train, tune = [], tune or []
+        elif not train:
+            raise MtframeError(
+                "[data] needs the option 'train', such as \"corpus/train\" for train.de and train.en. "
+                "If every model comes from a file, name `tune` and `test` instead."
+            )
         return Data(
             languages,
             train,
@@ -72,6 +83,7 @@ class Data:
             test and _named_apart(test),
             check_encoding(options.encoding),
             options.max_length,
+            options.split_sentences,
         )
 
     def rows(self, datasets: Sequence[Dataset]) -> Iterator[Row]:

@@ -47,6 +47,10 @@ def evaluate(loaded: Loaded, rows: Sequence[Row], workers: Workers, folder: Path
         scores[name] = metric._aggregate_and_compute(statistics).score
         scores["signature" if name == "bleu" else f"{name}_signature"] = str(metric.get_signature())
         save_array(folder, name, np.array(statistics, np.int64))
+    if (target := loaded.frontend.target) and target.tokenizer.plugin.spells:
+        from mtframe.pipeline.error_rates import error_rates
+
+        scores |= error_rates(texts, [row[1:] for row in rows], target.caser.plugin.lowercases)
     words = [word for translation in translations for word in translation.source_words]
     unknown = Counter(word for word in words if word not in loaded.vocabulary)
     scores |= {

@@ -62,6 +62,8 @@ class Experiment:
             "max_phrase_length": Resource.constant(max(filter(None, longest), default=7)),
             "seed": Resource.constant(config.general.seed),
         }
+        if not data.train:
+            del resources["corpus"], resources["alignments"]
         self.trainer = Trainer(store, workers, self.prepared.blueprint, self.prepared.key, resources)
 
     @cached_property
@@ -164,7 +166,14 @@ class Experiment:
     @cached_property
     def key(self) -> str:
         """Stands for the finished system."""
-        return key_of([self.weights, self._identity(list(self.blueprint)), self.blueprint.rerank_nbest])
+        return key_of(
+            [
+                self.weights,
+                self._identity(list(self.blueprint)),
+                self.blueprint.rerank_nbest,
+                self.blueprint.split_sentences,
+            ]
+        )
 
     @cached_property
     def finished(self) -> Loaded:

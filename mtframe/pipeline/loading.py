@@ -1,43 +1,52 @@
 """Opening a system: a model folder or a moses.ini, perhaps with options changed."""
 
+import logging
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import attrs
 
 from mtframe.contracts.errors import MtframeError, nearest
 from mtframe.contracts.nbest import Weights
+from mtframe.contracts.workers import Workers
 from mtframe.pipeline.blueprint import Blueprint, Loaded, Placed
 from mtframe.pipeline.model_folder import MANIFEST, read_model
 from mtframe.pipeline.options import missing_file, option_fields
 from mtframe.pipeline.overrides import MANY, apply_setting
 from mtframe.pipeline.parts import Choice
+from mtframe.pipeline.registry import Registry
+from mtframe.pipeline.steps import Store
 from mtframe.pipeline.system import System
 
 
 def load(
-    model: str | PathLike[str], *, plugins: Iterable[str | PathLike[str]] = (), settings: Iterable[str] = ()
+    model: str | PathLike[str],
+    *,
+    plugins: Iterable[str | PathLike[str]] = (),
+    settings: Iterable[str] = (),
+    glossary: str | PathLike[str] | None = None,
 ) -> System:
-    """Open a run's model folder or a moses.ini, as `mtframe translate` does with --plugin and --set."""
-    return open_model(Path(model), map(Path, plugins), settings).system()
+    """Open a run's model folder or a moses.ini, as `mtframe translate` does with --plugin, --set and --glossary."""
+    terms = None if glossary is None else Path(glossary)
+    return open_model(Path(model), map(Path, plugins), settings, glossary=terms).system()
 
 
 def open_model(
-    path: Path, plugin_files: Iterable[Path] = (), settings: Iterable[str] = (), disable: Iterable[str] = ()
+    path: Path,
+    plugin_files: Iterable[Path] = (),
+    settings: Iterable[str] = (),
+    disable: Iterable[str] = (),
+    glossary: Path | None = None,
 ) -> Loaded:
     blueprint, weights = read_blueprint(path, plugin_files)
     for name in disable:
         blueprint = _without(blueprint, name)
     for setting in settings:
         blueprint = _with_setting(blueprint, setting)
-    loaded = blueprint.load(weights)
-    if path.is_file():
-        from mtframe.pipeline.moses_system import weights_by_score
-
-        return loaded.with_weights(weights_by_score(path, loaded.first.scorers, weights))
-    return loaded
+    return _load_with_glossary(blueprint, weights, glossary) if glossary else blueprint.load(weights)
 
 
 def read_blueprint(path: Path, plugin_files: Iterable[Path] = ()) -> tuple[Blueprint, Weights]:
@@ -53,6 +62,18 @@ def read_blueprint(path: Path, plugin_files: Iterable[Path] = ()) -> tuple[Bluep
     raise MtframeError(
         f"{path} holds no {MANIFEST}, so it is not a model. Give a run's model folder, or a moses.ini."
     )
+
+
+def _load_with_glossary(blueprint: Blueprint, weights: Weights, path: Path) -> Loaded:
+    """It takes the place of the model's own, so that terms can also be taken out."""
+    from mtframe.pipeline.training import Trainer
+
+    offer = Registry().find("glossary", MANY["tables"], "--glossary")
+    choice = Choice.checked(offer.name, offer, {"path": path}, "--glossary", Path())
+    others = [each for each in blueprint.sections.get("tables", ()) if each.choice.name != choice.name]
+    with TemporaryDirectory() as folder:
+        trainer = Trainer(Store(Path(folder), logging.DEBUG), Workers(), blueprint, "", {})
+        return blueprint.with_section("tables", [*others, trainer.place("tables", choice)]).load(weights)
 
 
 def _without(blueprint: Blueprint, name: str) -> Blueprint:
@@ -75,6 +96,10 @@ def _with_setting(blueprint: Blueprint, setting: str) -> Blueprint:
     *path, key = setting.partition("=")[0].strip().split(".")
     for part in path:
         table = table[part]
+    if [*path, key] == ["data", "split_sentences"]:
+        if not isinstance(table[key], bool):
+            raise MtframeError(f"--set {setting}: the value must be true or false.")
+        return attrs.evolve(blueprint, split_sentences=table[key])
     addresses = {}
     for section, placed in blueprint:
         if section in (*MANY, "decoder", "rerank"):

@@ -21,6 +21,11 @@ class Tables:
         self.score_names = {part.name: tuple(part.plugin.score_names) for part in parts}
         self._columns = bounds_of([len(names) for names in self.score_names.values()])
 
+    @property
+    def parts(self) -> Sequence[Part]:
+        """In the order that `Options.table` counts."""
+        return self._parts
+
     def without_forcing(self) -> "Tables":
         return Tables([part for part in self._parts if not part.plugin.forces], self.markup)
 
@@ -41,6 +46,7 @@ class Tables:
         self, index: int, sentences: Text, limit: int, estimate: Callable[[Options], Array]
     ) -> Options:
         part = self._parts[index]
+        limit = limit if part.plugin.table_limit is None else part.plugin.table_limit
         longest = max(1, min(part.plugin.max_length, int(sentences.lengths.max(initial=0))))
         slots = table_size(len(sentences.tokens.values) * longest)
         sentence, start, end, first = all_spans(sentences.tokens, longest, slots)

@@ -55,6 +55,7 @@ def save_model(folder: Path, key: str, blueprint: Blueprint, weights: Weights) -
         "key": key,
         "languages": blueprint.languages,
         "rerank_nbest": blueprint.rerank_nbest,
+        "split_sentences": blueprint.split_sentences,
         "parts": parts,
         "files": checksums(partial),
     }
@@ -93,7 +94,11 @@ def read_model(
         (source, target), (_,) = manifest["languages"], sections["decoder" if decodes else "rerank"]
         (_, _), (_, _) = sections["tokenizers"], sections["casers"]
         blueprint = Blueprint(
-            (source, target), load_vocabularies(folder), sections, max(1, int(manifest["rerank_nbest"]))
+            (source, target),
+            load_vocabularies(folder),
+            sections,
+            max(1, int(manifest["rerank_nbest"])),
+            bool(manifest.get("split_sentences", True)),
         )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise MtframeError(

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.preprocessing import Caser
 from mtframe.contracts.ragged import Array
 from mtframe.contracts.text import Text
 from mtframe.contracts.training import Corpus
@@ -20,6 +21,7 @@ from mtframe.kit.storage import load_array, load_ragged, save_array, save_ragged
 from mtframe.pipeline.blueprint import SIDES, Blueprint, Placed, load_vocabularies, save_vocabularies
 from mtframe.pipeline.config import Config
 from mtframe.pipeline.data import Row
+from mtframe.pipeline.origins import Origins, counted_rows, load_origins, save_origins
 from mtframe.pipeline.parts import Part
 from mtframe.pipeline.steps import Step, Store
 
@@ -41,7 +43,12 @@ class Prepared:
         ]
         tokenizers = [Placed(choice, step.folder / "untrained") for choice in config.tokenizers]
         sections = {"tokenizers": tokenizers, "casers": casers}
-        self.blueprint = Blueprint(config.data.languages, load_vocabularies(step.folder), sections)
+        self.blueprint = Blueprint(
+            config.data.languages,
+            load_vocabularies(step.folder),
+            sections,
+            split_sentences=config.data.split_sentences,
+        )
 
     @cached_property
     def corpus(self) -> Corpus:
@@ -50,6 +57,10 @@ class Prepared:
             for side, vocabulary in zip(SIDES, self.blueprint.vocabularies, strict=True)
         )
         return Corpus(source, target, load_array(self._folder, "lines", np.int64), self.counts["lines"])
+
+    @cached_property
+    def origins(self) -> Origins:
+        return load_origins(self._folder, self.counts["lines"])
 
     def held_out(self, name: str) -> list[Row]:
         return [tuple(row) for row in json.loads((self._folder / f"{name}.json").read_bytes())]
@@ -87,7 +98,8 @@ def prepare(config: Config, store: Store, workers: Workers) -> Prepared:
 
 def _build(config: Config, wanted: Sequence[str], workers: Workers, folder: Path) -> None:
     data, spools = config.data, [folder / f"{side}.txt" for side in SIDES]
-    hashes, filled = _spool(data.rows(data.train), spools)
+    sizes: list[int] = []
+    hashes, filled = _spool(counted_rows(data, sizes), spools)
     held, usable = _hold_out(hashes, filled, wanted, config.general.seed)
     for name, chosen in held.items():
         rows = compress(zip(*map(_spooled, spools), strict=True), chosen)
@@ -107,7 +119,7 @@ def _build(config: Config, wanted: Sequence[str], workers: Workers, folder: Path
     lengths = np.stack([side.lengths for side in sides])
     blank, long = lengths.min(axis=0) == 0, lengths.max(axis=0) > data.max_length
     kept = np.flatnonzero(~blank & ~long)
-    if not len(kept):
+    if data.train and not len(kept):
         why = (
             f"all have more than {data.max_length} words: raise [data] max_length"
             if long.any()
@@ -123,6 +135,9 @@ def _build(config: Config, wanted: Sequence[str], workers: Workers, folder: Path
     numbers = np.flatnonzero(usable)[kept]
     save_array(folder, "lines", numbers)
     save_array(folder, "hashes", np.unique(hashes[numbers]))
+    dropped = {"blank": ~filled, "long": np.zeros_like(filled)}
+    dropped["blank"][usable], dropped["long"][usable] = blank, long & ~blank
+    save_origins(folder, sizes, dropped)
     counts = {
         "lines": len(hashes),
         "pairs": len(kept),
@@ -179,6 +194,11 @@ def _hold_out(
 
 def _cased(config: Config, side: int, tokenizer: Part, text: Text, root: Path) -> Text:
     choice, folder = config.casers[side], root / SIDES[side]
+    if not config.data.train and choice.offer.cls.learn is not Caser.learn:  # type: ignore[attr-defined]
+        raise MtframeError(
+            f"{config.path}: the caser '{choice.name}' learns from a corpus. "
+            'Set [data] train, or case = "lower" or "keep".'
+        )
     folder.mkdir()
     with choice.offer.blamed("learning case"):
         choice.create(tokenizer=tokenizer.plugin).learn(text, folder)

@@ -11,6 +11,7 @@ import attrs
 import filelock
 
 from mtframe.contracts.errors import MtframeError
+from mtframe.pipeline.cleaning import check_corpus
 from mtframe.pipeline.experiment import Experiment
 from mtframe.pipeline.model_folder import save_model
 from mtframe.pipeline.steps import Store, release, write_atomically
@@ -21,7 +22,7 @@ RESULTS_FORMAT = 1
 _MARKER = ".mtframe-run"
 _OURS = (
     "cache", "model", "translations", "results.json", "report.html", "ablation.json", "ablation.html",
-    "reordering.json", "reordering.html",
+    "cleaning.tsv", "reordering.json", "reordering.html",
 )  # fmt: skip
 
 
@@ -58,6 +59,7 @@ def claimed(out: Path) -> Iterator[Store]:
 
 
 def run_experiment(experiment: Experiment, store: Store, out: Path) -> RunResult:
+    doubted = check_corpus(experiment, out / "cleaning.tsv")
     seen = {name: experiment.prepared.count_seen(rows) for name, rows in experiment.test_sets.items()}
     for name, count in seen.items():
         if count:
@@ -74,7 +76,7 @@ def run_experiment(experiment: Experiment, store: Store, out: Path) -> RunResult
         scores[name] = json.loads((folder / "scores.json").read_bytes()) | {"seen_in_training": seen[name]}
     weights = dict(experiment.finished.system().weights)
     result = RunResult(
-        out, scores, store.records, experiment.tuned["rounds"], weights, experiment.prepared.counts
+        out, scores, store.records, experiment.tuned["rounds"], weights, experiment.prepared.counts | doubted
     )
     stored = {"format": RESULTS_FORMAT, "mtframe": release()} | attrs.asdict(result)
     del stored["out"]

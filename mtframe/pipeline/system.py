@@ -1,7 +1,9 @@
 """A translator: text in, text out."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from functools import cached_property
+from itertools import accumulate, chain, pairwise
+from operator import add
 
 import attrs
 import numpy as np
@@ -14,11 +16,13 @@ from mtframe.contracts.text import Text
 from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.contracts.workers import Workers
 from mtframe.formats.nbest import escape, format_line
-from mtframe.pipeline.frontend import Frontend
+from mtframe.pipeline.frontend import Frontend, Source
 from mtframe.pipeline.model import Decoded, FirstPass
+from mtframe.pipeline.paragraphs import Paragraph, best_combinations
 from mtframe.pipeline.parts import Part
 from mtframe.pipeline.scorer import Scorer
 from mtframe.pipeline.space import RESCORED_SENTENCES, with_features
+from mtframe.pipeline.terms import Terms
 from mtframe.pipeline.translation import Translation
 
 # A batch is large enough to hide the interpreter's share, and small enough to keep all workers busy.
@@ -80,7 +84,7 @@ class System:
             if values and (scorer.feature.moses_shown or not from_moses):
                 groups.append((scorer.name, values))
         groups += [(escape("_".join(name.split())), [value]) for name, value in features.items()]
-        text = translation.text if from_moses else escape(translation.text)
+        text = translation.text.replace("|", "&#124;") if from_moses else escape(translation.text)
         spans = [
             f"{_inclusive(*phrase['source_span'])}={_inclusive(*phrase['target_span'])}"
             for phrase in (translation.phrases if self._frontend.writes_words else ())
@@ -93,27 +97,64 @@ class System:
     def _translate_batch(self, lines: Sequence[str], count: int) -> list[list[Translation]]:
         if count < 1:
             raise MtframeError(f"The number of translations must be at least 1, not {count}.")
-        sources = [self._frontend.read(line) for line in lines]
+        frontend, terms = self._frontend, self._terms
+        paragraphs = [frontend.sentences(line, terms) for line in lines]
+        sources = list(chain.from_iterable(paragraphs))
+        decoded, merits = self._ranked(sources, count)
+        lists, spellings = decoded.lists, terms.spellings(decoded) if terms else {}
+        scores, bounds, targets = (
+            lists.scores(self.weights).tolist(),
+            lists.bounds.tolist(),
+            list(lists.target),
+        )
+        owners = [sources[sentence] for sentence in lists.sentence.tolist()]
+        tokens = [
+            frontend.restore(targets[row], owners[row], spellings.get(row)) for row in range(len(lists))
+        ]
+
+        def of_sentence(text: str, row: int) -> Translation:
+            return Translation(text, scores[row], targets[row], owners[row].words, decoded, row)
+
+        def of_line(first: int, stop: int) -> Iterator[Translation]:
+            line, starts = sources[first].line, bounds[first : stop + 1]
+            if stop - first == 1:
+                yield from (of_sentence(frontend.join(tokens[row], line), row) for row in range(*starts))
+                return
+            choices = [(merits or scores)[start:end] for start, end in pairwise(starts)]
+            for ranks in best_combinations(choices, count):
+                rows = list(map(add, starts, ranks))
+                text = frontend.join([token for row in rows for token in tokens[row]], line)
+                yield Paragraph(text, [of_sentence("", row) for row in rows])
+
+        return [_distinct(of_line(*span)) for span in pairwise(accumulate(map(len, paragraphs), initial=0))]
+
+    def _ranked(self, sources: Sequence[Source], count: int) -> tuple[Decoded, list[float]]:
+        """Each sentence's best translations in their final order, and the reranker's scores if there is one."""
         sentences = Text.from_words((source.words for source in sources), self._vocabulary)
-        decoded = self._first.decode(sentences, max(count, self._second.nbest))
-        lists, rows = decoded.lists, np.arange(len(decoded.lists))
+        first = self._frontend.first_pass(self._first, sources)
+        decoded = first.decode(sentences, max(count, self._second.nbest))
+        lists, rows, merits = decoded.lists, np.arange(len(decoded.lists)), []
         if self._second.reranker:
             lists = with_features(lists, self._second.scorers)
-            rows = lists.ranking(reranker_scores(self._second.reranker, lists))
+            scores = reranker_scores(self._second.reranker, lists)
+            rows = lists.ranking(scores)
             rows = rows[np.arange(len(rows)) - lists.bounds[lists.sentence] < count]
-            lists = lists.take(rows)
+            lists, merits = lists.take(rows), scores[rows].tolist()
         # Only the options that were used are kept, since a caller may hold on to every translation.
         paths = decoded.paths.take(rows)
-        kept = Decoded(
-            lists, decoded.options.take(paths.values), Ragged(np.arange(len(paths.values)), paths.bounds)
-        )
-        results: list[dict[str, Translation]] = [{} for _ in lines]
-        scores = lists.scores(self.weights).tolist()
-        for row, (sentence, words) in enumerate(zip(lists.sentence.tolist(), lists.target, strict=True)):
-            source = sources[sentence]
-            text = self._frontend.write(words, source)
-            results[sentence].setdefault(text, Translation(text, scores[row], words, source.words, kept, row))
-        return [list(distinct.values()) for distinct in results]
+        steps = Ragged(np.arange(len(paths.values)), paths.bounds)
+        return Decoded(lists, decoded.options.take(paths.values), steps), merits
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms(self._first.tables, self._vocabulary)
+
+
+def _distinct(translations: Iterable[Translation]) -> list[Translation]:
+    by_text: dict[str, Translation] = {}
+    for translation in translations:
+        by_text.setdefault(translation.text, translation)
+    return list(by_text.values())
 
 
 def reranker_scores(reranker: Part, lists: NBestLists) -> Array:

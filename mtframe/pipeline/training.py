@@ -73,7 +73,7 @@ class _Context:
 
     def __init__(self, trainer: Trainer, choice: Choice, read: set[str]) -> None:
         self._trainer, self._choice, self._read = trainer, choice, read
-        self.workers = trainer.workers
+        self.workers, self.languages = trainer.workers, trainer.blueprint.languages
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("corpus", "alignments", "tuning", "max_phrase_length", "seed"):
@@ -81,10 +81,15 @@ class _Context:
         if name not in self._trainer.resources:
             raise MtframeError(
                 f"The plugin '{self._choice.offer.name}' needs the run's {name}, and here is none. "
-                "Name a config with --config, or give the plugin files of its own."
+                "Name a config with --config and set its [data] train, give the plugin files of its own, "
+                "or switch it off."
             )
         self._read.add(name)
         return self._trainer.resources[name].value()
+
+    @property
+    def verbatim(self) -> bool:
+        return self._trainer.blueprint.frontend().writes_words
 
     def tokenize(self, lines: Iterable[str], side: Side) -> Iterator[Sequence[str]]:
         language = getattr(self._trainer.blueprint.frontend(), side)

@@ -6,7 +6,7 @@ import attrs
 
 from mtframe import Tokenizer, hookimpl
 from mtframe.kit.languages import bleu_tokenizer_for
-from mtframe.kit.markup import SPACE, is_markup, spelling, split_markup
+from mtframe.kit.markup import SPACE, is_markup, is_tag, spelling, split_markup
 
 # The symbol itself is doubled. No single character is spelt so.
 _WORDS = {" ": SPACE, SPACE: SPACE * 2}
@@ -22,6 +22,7 @@ class Characters(Tokenizer):
 
     name = "char"
     preferred_case = "keep"
+    spells = True
 
     def tokenize(self, line: str) -> list[str]:
         words = []
@@ -34,6 +35,9 @@ class Characters(Tokenizer):
 
     def is_protected(self, word: str) -> bool:
         return is_markup(word)
+
+    def is_wall(self, word: str) -> bool:
+        return is_tag(word)
 
     def bleu_tokenizer(self) -> str:
         return bleu_tokenizer_for(self.language)

@@ -1,7 +1,7 @@
 """Truecasing: a word that is capitalised only because it starts a sentence takes its usual form."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
@@ -9,10 +9,9 @@ import numpy as np
 
 from mtframe import Array, Caser, MtframeError, Text, hookimpl
 from mtframe.kit.languages import base_language
-from mtframe.kit.markup import is_tag
+from mtframe.kit.sentences import SENTENCE_ENDS, can_start, first_words
 from mtframe.kit.storage import require
 
-_SENTENCE_ENDS = frozenset(".!?。！？؟।")
 _MODEL = "truecase.json"
 # Fewer words in capitals may be a name or an abbreviation.
 _SHOUTED_WORDS = 3
@@ -58,7 +57,7 @@ class Truecase(Caser):
     def apply(self, words: Sequence[str]) -> list[str]:
         cased = list(words)
         shouted = _is_shouted(words)
-        for position in range(len(words)) if shouted else _starts(words):
+        for position in range(len(words)) if shouted else first_words(words):
             word = words[position]
             # Starting a sentence does not explain the capitals of `US`.
             if (shouted or not (word.isupper() and word[1:].isupper())) and not self.tokenizer.is_protected(
@@ -71,8 +70,8 @@ class Truecase(Caser):
         cased = list(words)
         if not self.capitalises:
             return cased
-        originals = [source[position] for position in _starts(source)] or [""]
-        for sentence, position in enumerate(_starts(words)):
+        originals = [source[position] for position in first_words(source)] or [""]
+        for sentence, position in enumerate(first_words(words)):
             word, original = words[position], originals[min(sentence, len(originals) - 1)]
             if self.tokenizer.is_protected(word):
                 continue
@@ -97,29 +96,13 @@ def _is_shouted(words: Sequence[str]) -> bool:
     return "".join(words).isupper() and sum(map(str.isupper, words)) >= _SHOUTED_WORDS
 
 
-def _can_start(word: str) -> bool:
-    """Quotes, brackets and tags leave the start of the sentence to the next word."""
-    return word.isalnum() or (any(map(str.isalnum, word)) and not is_tag(word))
-
-
-def _starts(words: Sequence[str]) -> Iterator[int]:
-    """The position of each sentence's first word."""
-    waiting = True
-    for position, word in enumerate(words):
-        if word in _SENTENCE_ENDS:
-            waiting = True
-        elif waiting and _can_start(word):
-            waiting = False
-            yield position
-
-
 def _start_mask(text: Text, words: Sequence[str]) -> Array:
-    """`_starts` for every token of a corpus at once."""
+    """`first_words` for every token of a corpus at once."""
     tokens = text.tokens.values
     opens = np.zeros(len(tokens) + 1, bool)
-    opens[1:] = np.array([word in _SENTENCE_ENDS for word in words])[tokens]
+    opens[1:] = np.array([word in SENTENCE_ENDS for word in words])[tokens]
     opens[text.tokens.bounds] = True
-    candidates = np.flatnonzero(np.array([_can_start(word) for word in words])[tokens])
+    candidates = np.flatnonzero(np.array([can_start(word) for word in words])[tokens])
     first = np.searchsorted(candidates, np.flatnonzero(opens))
     mask = np.zeros(len(tokens), bool)
     mask[candidates[first[first < len(candidates)]]] = True

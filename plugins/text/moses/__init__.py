@@ -9,6 +9,7 @@ import attrs
 from mtframe import Tokenizer, hookimpl
 from mtframe.kit.languages import bleu_tokenizer_for
 from mtframe.kit.markup import is_markup, is_tag
+from mtframe.kit.sentences import SENTENCE_ENDS
 
 if TYPE_CHECKING:
     from .splitting import Splitter
@@ -31,6 +32,13 @@ class Moses(Tokenizer):
         from .joining import join
 
         return join(words, source, self._splitter)
+
+    def sentence_breaks(self, words: Sequence[str], line: str) -> list[int]:
+        if SENTENCE_ENDS.isdisjoint(words[:-1]):
+            return []
+        from .sentences import sentence_breaks
+
+        return sentence_breaks(words, line, self._splitter.language)
 
     def is_protected(self, word: str) -> bool:
         return is_markup(word)

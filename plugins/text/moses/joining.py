@@ -46,7 +46,7 @@ class Placed(NamedTuple):
 def join(words: Sequence[str], source: str, splitter: Splitter) -> str:
     if not words:
         return ""
-    placed = _place(splitter.split(source), source)
+    placed = place(splitter.split(source), source)
     if [word.lower() for word in words] == [each.word.lower() for each in placed]:
         touching = [bool(each.after) for each in placed[:-1]]
     else:
@@ -57,7 +57,7 @@ def join(words: Sequence[str], source: str, splitter: Splitter) -> str:
     return "".join(gap + spelling(word) for gap, word in zip(["", *gaps], words, strict=True))
 
 
-def _place(words: Sequence[str], line: str) -> list[Placed]:
+def place(words: Sequence[str], line: str) -> list[Placed]:
     line = " ".join(line.split())
     touches, position = [], 0
     for word in words:
