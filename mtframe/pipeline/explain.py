@@ -1,5 +1,6 @@
 """How one translation came about."""
 
+import logging
 from collections.abc import Sequence
 
 import attrs
@@ -13,7 +14,10 @@ from mtframe.pipeline.blueprint import Loaded
 from mtframe.pipeline.explain_reference import LIST_SIZE, Verdict, judge
 from mtframe.pipeline.frontend import Source
 from mtframe.pipeline.model import FirstPass
+from mtframe.pipeline.terms import Terms
 from mtframe.pipeline.translation import Translation
+
+log = logging.getLogger(__name__)
 
 
 @attrs.frozen
@@ -30,9 +34,11 @@ class Explanation:
 
 
 def explain(loaded: Loaded, line: str, reference: str | None = None, runners_up: int = 5) -> Explanation:
-    system, source, reranker = loaded.system(), loaded.frontend.read(line), loaded.second.reranker
+    loaded, source = _as_one_sentence(loaded, line)
+    system, reranker = loaded.system(), loaded.second.reranker
     # Asking for more than the second pass's own list would change what it chooses among.
     final = system.nbest(line, loaded.second.nbest if reranker else runners_up + 1)
+    loaded = loaded._replace(first=loaded.frontend.first_pass(loaded.first, [source]))
     sentence = Text.from_words([source.words], loaded.vocabulary)
     decoded = loaded.first.decode(sentence, 1 if reference is None else LIST_SIZE)
     explanation = Explanation(
@@ -51,6 +57,14 @@ def explain(loaded: Loaded, line: str, reference: str | None = None, runners_up:
     is_the_text = reference == final[0].text
     verdict = Verdict("chosen") if is_the_text else judge(loaded, source, decoded, final, words)
     return attrs.evolve(explanation, reference=reference, verdict=verdict)
+
+
+def _as_one_sentence(loaded: Loaded, line: str) -> tuple[Loaded, Source]:
+    terms = Terms(loaded.first.tables, loaded.vocabulary)
+    if (count := len(loaded.frontend.sentences(line, terms))) > 1:
+        log.warning("This is explained as one sentence, where `translate` would split it into %d.", count)
+        loaded = loaded._replace(frontend=attrs.evolve(loaded.frontend, split_sentences=False))
+    return loaded, loaded.frontend.sentences(line, terms)[0]
 
 
 def _graph(first: FirstPass, sentence: Text) -> SearchGraph | None:

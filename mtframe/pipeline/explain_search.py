@@ -93,6 +93,8 @@ class _Search:
         self._space = space
         self._limit = self.length if distortion_limit is None else min(distortion_limit, self.length)
         self._jumps = space.jump_scores(self._limit).tolist()
+        # By source word, the last wall at or before it.
+        self._wall = np.maximum.accumulate(np.where(space.walls, np.arange(self.length), 0)).tolist()
         # Blocks are taken for phrases here. The caller scores the finished paths exactly.
         self._reordering = space.reordering.sum(axis=1).tolist()
         self._starting_at: list[list[Match]] = [[] for _ in range(len(reference) + 1)]
@@ -123,8 +125,10 @@ class _Search:
         previous_end, everything = state.last.end if state.last else 0, (1 << self.length) - 1
         for match in self._starting_at[position]:
             coverage = state.coverage | match.coverage
+            before_wall = (1 << self._wall[match.end - 1]) - 1
             if (
                 not state.coverage & match.coverage
+                and not before_wall & ~coverage
                 and coverage | self._coverable[match.stop] == everything
                 and limit_needed(state.coverage, previous_end, match.start, match.end) <= self._limit
             ):

@@ -162,7 +162,7 @@ def _obstacles(verdict: Verdict) -> Iterator[str]:
     if verdict.distortion_needed:
         yield f"The distortion limit forbids its order. A limit of {verdict.distortion_needed} would allow it."
     if verdict.kind == "unreachable" and not verdict.missing_words and not verdict.unused_words:
-        yield "Each word is in some phrase pair, but no set of pairs covers both sentences exactly once."
+        yield "Each word is in some phrase pair, but no allowed sequence of pairs covers each just once."
 
 
 def _quoted(words: Sequence[str]) -> str:

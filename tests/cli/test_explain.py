@@ -167,6 +167,17 @@ def test_a_second_pass(config):
     assert (verdict.kind, verdict.rival.text) == ("reranked", best.text)
 
 
+def test_a_paragraph_is_one_sentence_and_tags_are_not_crossed(config, caplog):
+    mtframe.run(config)
+    model = config.parent / "run"
+    verdict, _ = explained(
+        model, "Wo ist die Tasche? Wo ist die Tasche?", "Where is the bag? where the bag is?"
+    )
+    assert verdict.kind == "lower"
+    assert "would split it into 2" in caplog.text
+    assert explained(model, "Xyz <b>Abc</b>", "<b>Abc</b> Xyz")[0].kind == "unreachable"
+
+
 def test_a_decoders_graph(config):
     mtframe.run(config, enable=["word_by_word"], settings=["tune.enabled=false"])
     model = config.parent / "run"

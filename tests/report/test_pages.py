@@ -35,8 +35,11 @@ def mtframe_features():
 def pages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pages")
     (folder / "spans.py").write_text(PLUGIN)
-    (folder / "odd.de").write_text(f"Wo ist die Tasche? {IN_CORPUS}\n{ARABIC}\n\n{'x' * 300}\n", "utf-8")
-    (folder / "odd.en").write_text(f"Where is the bag? {IN_CORPUS}\nWhere is the station?\n\nlong\n", "utf-8")
+    for language, odd in (("de", [ARABIC, "", "x" * 300]), ("en", ["Where is the station?", "", "long"])):
+        lines = [
+            f"{line} {IN_CORPUS}" for line in (SMALL / f"test.{language}").read_text("utf-8").splitlines()
+        ]
+        (folder / f"odd.{language}").write_text("\n".join(lines + odd), "utf-8")
     test = f"[{{ source = 'odd.de', target = 'odd.en', name = '{IN_NAME}' }}, '{SMALL / 'test'}']"
     config = write_config(folder, [folder / "spans.py"], test, rest="[features.spans]")
     command("run", config)
