@@ -10,6 +10,7 @@ _MODULES = {
         "FINISH", "Decoder", "Derivations", "Model", "SearchGraph", "SearchSpace", "StatefulCalls",
     ],
     "contracts.errors": ["MtframeError", "PluginError"],
+    "contracts.export": ["MosesExport", "MosesLine"],
     "contracts.features": [
         "Feature", "JumpFeature", "PhraseFeature", "ReorderingModel", "SentenceFeature", "StatefulFeature",
     ],
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
         StatefulCalls,
     )
     from mtframe.contracts.errors import MtframeError, PluginError
+    from mtframe.contracts.export import MosesExport, MosesLine
     from mtframe.contracts.features import (
         Feature,
         JumpFeature,

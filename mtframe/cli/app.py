@@ -4,7 +4,22 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli import ablate, align, demo, explain, lm, new_plugin, plugins, regression, reordering, rerank, run, translate
+from mtframe.cli import (
+    ablate,
+    align,
+    demo,
+    explain,
+    export,
+    lm,
+    moses,
+    new_plugin,
+    plugins,
+    regression,
+    reordering,
+    rerank,
+    run,
+    translate,
+)
 
 app = typer.Typer(
     name="mtframe",
@@ -41,6 +56,8 @@ app.command()(reordering.reordering)
 app.command()(regression.regression)
 app.command()(plugins.plugins)
 app.command()(new_plugin.new_plugin)
+app.command()(export.export)
+app.command(context_settings=moses.CONTEXT)(moses.moses)
 app.command()(align.align)
 app.add_typer(lm.app, name="lm")
 app.add_typer(rerank.app, name="rerank")

@@ -1,11 +1,13 @@
 """What all plugins share: a name, options, and a model that is trained into a folder and loaded from it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
 
+from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.export import MosesExport, MosesLine
 from mtframe.contracts.training import TrainingContext
 from mtframe.contracts.vocabulary import Vocabulary
 
@@ -66,4 +68,11 @@ class Plugin:
 
         Raise MtframeError for a setting that is not supported.
         """
+        for key, value in settings.items():
+            if key not in ("name", "num-features"):
+                raise MtframeError(f"{name} has the unsupported setting {key}={value}. Remove it.")
         return {}
+
+    def to_moses(self, export: MosesExport) -> Sequence[MosesLine]:
+        """After `load`: write the model as Moses reads it, and return its lines. With none, it is left out."""
+        return ()

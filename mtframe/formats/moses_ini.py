@@ -1,74 +1,130 @@
-"""Reading a moses.ini into its features, their weights, and its other settings."""
+"""A moses.ini, of the old syntax or the new, as its features, their weights, and its other sections."""
 
-import math
-import re
 from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.formats.lines import read_lines
+from mtframe.contracts.errors import MtframeError, nearest
+from mtframe.formats.moses_old_ini import OLD_SECTIONS, converted
+from mtframe.formats.moses_sections import Line, Sections, read_sections
+
+# Moses looks these up whether or not a moses.ini has them.
+_REQUIRED = ("UnknownWordPenalty", "WordPenalty", "Distortion")
 
 
 class MosesFeature(NamedTuple):
     kind: str
     name: str
     settings: dict[str, str]
-    line: int
+    line: Line
+
+
+class Weighting(NamedTuple):
+    values: list[float]
+    line: Line
 
 
 class MosesIni(NamedTuple):
     features: list[MosesFeature]
-    weights: dict[str, list[float]]
-    settings: dict[str, list[str]]  # the other sections' lines
+    weights: dict[str, Weighting]  # by the name of a feature
+    sections: Sections  # the others
 
 
-def read_moses_ini(path: Path) -> MosesIni:
-    sections = _sections(path)
-    if "feature" not in sections:
+def read_moses_ini(path: Path, flags: Sections | None = None) -> MosesIni:
+    """A flag takes the place of the section of its name."""
+    sections = read_sections(path) | (flags or {})
+    old = [sections[name] for name in OLD_SECTIONS if name in sections]
+    if old and ("feature" in sections or "weight" in sections):
+        raise old[0].error("is of the old syntax, and [feature] and [weight] of the new. Keep to one.")
+    if old:
+        sections = converted(sections)
+    elif "feature" not in sections:
         raise MtframeError(f"{path} has no [feature] section. Give a moses.ini, or a run's model folder.")
-    features: list[MosesFeature] = []
+
+    def lines(*names: str) -> list[Line]:
+        return [line for name in names if name in sections for line in sections.pop(name).lines]
+
+    features = _features(lines("feature", "feature-add"))
+    for line in lines("feature-overwrite"):
+        name, *arguments = line.text.split() or [""]
+        features[_known(name, features, line)].settings.update(_settings(line, arguments))
+    weights: dict[str, Weighting] = {}
+    for line in lines("weight-add", "weight"):
+        weights |= _weights(line, features, {})
+    if "weight-overwrite" in sections:
+        weights |= _weights(sections.pop("weight-overwrite").whole, features, weights)
+    return MosesIni(list(features.values()), weights, sections)
+
+
+def _features(lines: Iterable[Line]) -> dict[str, MosesFeature]:
+    features: dict[str, MosesFeature] = {}
     numbers = Counter[str]()
-    for number, line in sections.pop("feature"):
-        kind, *arguments = line.split()
-        if wrong := [argument for argument in arguments if "=" not in argument]:
-            raise MtframeError(f"{path}, line {number}: '{wrong[0]}' is not of the form key=value.")
-        settings = dict(argument.split("=", 1) for argument in arguments)
-        name = settings.pop("name", None)
-        if name is None:
+    for line in lines:
+        kind, *arguments = line.text.split() or [""]
+        settings = _settings(line, arguments)
+        if not (name := settings.pop("name", "")):
             name = f"{kind}{numbers[kind]}"
             numbers[kind] += 1
-        if any(feature.name == name for feature in features):
-            raise MtframeError(f"{path}, line {number}: a feature named {name} stands above. Rename one.")
-        features.append(MosesFeature(kind, name, settings, number))
-    weights = dict(_weights(path, number, line) for number, line in sections.pop("weight", []))
-    return MosesIni(
-        features, weights, {name: [line for _, line in lines] for name, lines in sections.items()}
-    )
+        if name in features:
+            raise line.error(f"a feature named {name} stands above. Rename one.")
+        features[name] = MosesFeature(kind, name, settings, line)
+    return features
 
 
-def _sections(path: Path) -> dict[str, list[tuple[int, str]]]:
-    sections: dict[str, list[tuple[int, str]]] = {}
-    current = None
-    for number, raw in enumerate(read_lines(path), 1):
-        line = raw.partition("#")[0].strip()
-        if header := re.fullmatch(r"\[(.+)\]", line):
-            current = sections.setdefault(header[1].strip(), [])
-        elif line and current is None:
-            raise MtframeError(
-                f"{path}, line {number} stands before any [section], so this is not a moses.ini."
-            )
-        elif line and current is not None:
-            current.append((number, line))
-    return sections
+def _settings(line: Line, arguments: Iterable[str]) -> dict[str, str]:
+    settings = {}
+    for argument in arguments:
+        key, _, value = argument.partition("=")
+        if not key or not value:
+            raise line.error(f"'{argument[:60]}' is not of the form key=value. A value holds no spaces.")
+        if key in settings:
+            raise line.error(f"{key} is given twice. Remove one.")
+        settings[key] = value
+    return settings
 
 
-def _weights(path: Path, number: int, line: str) -> tuple[str, list[float]]:
-    name, equals, values = line.partition("=")
-    try:
-        weights = [float(value) for value in values.split()]
-    except ValueError:
-        weights = []
-    if not equals or not weights or not all(map(math.isfinite, weights)):
-        raise MtframeError(f"{path}, line {number}: write weights as a name, '=' and numbers, like LM0= 0.5.")
-    return name.strip(), weights
+def _known(name: str, features: Mapping[str, MosesFeature], line: Line) -> str:
+    if name not in features:
+        raise line.error(f"no feature is named '{name[:60]}'. {nearest(name, features)}")
+    return name
+
+
+def _weights(
+    line: Line, features: Mapping[str, MosesFeature], earlier: Mapping[str, Weighting]
+) -> dict[str, Weighting]:
+    """`LM0= 0.5 TranslationModel0= 0.2 x`, where x keeps the earlier weight."""
+    form = "write weights as a name, '=' and numbers, like LM0= 0.5."
+    first, *rest = line.text.split("=")
+    words, weights = first.split(), {}
+    if len(words) != 1 or not rest:
+        raise line.error(form)
+    for index, part in enumerate(rest, 1):
+        name, words = _known(words[-1], features, line), part.split()
+        given = words if index == len(rest) else words[:-1]
+        if not given:
+            raise line.error(form)
+        kept = earlier[name].values if name in earlier else []
+        values = [
+            kept[place] if word == "x" and place < len(kept) else line.number(word)
+            for place, word in enumerate(given)
+        ]
+        weights[name] = Weighting(values, line)
+    return weights
+
+
+def format_moses_ini(
+    features: Sequence[tuple[str, Mapping[str, str], Sequence[float]]], sections: Mapping[str, str]
+) -> str:
+    """A feature is its kind, its settings and its weights. Moses names them: KENLM0, KENLM1."""
+    kinds = {kind for kind, _, _ in features}
+    lines, weights, numbers = [], [], Counter[str]()
+    for kind, settings, values in (
+        *features,
+        *((kind, {}, [0.0]) for kind in _REQUIRED if kind not in kinds),
+    ):
+        lines.append(" ".join([kind, *(f"{key}={value}" for key, value in settings.items())]))
+        weights.append(f"{kind}{numbers[kind]}= {' '.join(repr(float(value) + 0.0) for value in values)}")
+        numbers[kind] += 1
+    everything = {**sections, "feature": "\n".join(lines), "weight": "\n".join(weights)}
+    return "\n".join(f"[{name}]\n{text}\n" for name, text in everything.items())

@@ -14,6 +14,7 @@ import numpy as np
 
 from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
+from mtframe.contracts.text import Text
 from mtframe.contracts.vocabulary import FIRST_WORD, Vocabulary
 from mtframe.formats.moses_escapes import unescape
 from mtframe.formats.moses_fields import Block, read_blocks
@@ -70,9 +71,17 @@ def read_phrase_table(path: Path, escaped: bool = True) -> PhraseIndex:
     return PhraseIndex(source_words.vocabulary(), target_words.vocabulary(), names, longest, arrays)
 
 
+def read_phrase_pairs(path: Path, escaped: bool = True) -> Iterator[tuple[Text, Text]]:
+    """A phrase table's source and target phrases, in blocks."""
+    for block in _entries(path, "source ||| target ||| scores", lines_at_once=1 << 17):
+        sources, targets = _WordReader(escaped), _WordReader(escaped)
+        source, target = sources.read(block, SOURCE), targets.read(block, TARGET)
+        yield Text(source, sources.vocabulary()), Text(target, targets.vocabulary())
+
+
 def count_phrase_scores(path: Path) -> int:
     """The number of scores in a phrase table's first entry."""
-    block = next(_entries(path, "source ||| target ||| scores", warn=False))
+    block = next(_entries(path, "source ||| target ||| scores", warn=False, lines_at_once=1))
     first = np.zeros(1, np.int64)
     if all(_LABEL.search(block.spell(block.field(side), first)[0]) for side in (SOURCE, TARGET)):
         raise block.error(0, "this is a rule of a hierarchical or syntax model. Give a phrase-based table.")
@@ -100,9 +109,11 @@ def read_reordering_table(
     return PairScores.build(vocabularies, pairs, rows, row_of_line[last_line])
 
 
-def check_settings(name: str, settings: Mapping[str, str], needed: Collection[str]) -> None:
+def check_settings(
+    name: str, settings: Mapping[str, str], needed: Collection[str], optional: Collection[str] = ()
+) -> None:
     """Refuses what a table's line in a moses.ini asks for and is not supported."""
-    harmless = {"name", "num-features", "table-limit", "tuneable", "verbosity"}
+    harmless = {"name", "num-features", "tuneable", "verbosity", *optional}
     for key, value in settings.items():
         if key in ("input-factor", "output-factor"):
             if value != "0":
@@ -114,10 +125,10 @@ def check_settings(name: str, settings: Mapping[str, str], needed: Collection[st
             raise MtframeError(f"{name} has no {key}. Add {key}=... to its line.")
 
 
-def _entries(path: Path, form: str, warn: bool = True) -> Iterator[Block]:
+def _entries(path: Path, form: str, warn: bool = True, lines_at_once: int = 1 << 14) -> Iterator[Block]:
     """Blocks of lines that have the fields of `form` and a source phrase. There is at least one."""
     entries = skipped = 0
-    for block in read_blocks(path):
+    for block in read_blocks(path, lines_at_once):
         block.refuse(block.field_count <= form.count("|||"), f"a field is missing. Write {form}.")
         has_source = block.words(SOURCE).lengths > 0
         kept = int(has_source.sum())

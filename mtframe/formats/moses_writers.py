@@ -1,18 +1,68 @@
 """Writing Moses's text tables, which `moses_tables` reads back. A name that ends in .gz is compressed."""
 
 import gzip
+import logging
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from itertools import pairwise
 from pathlib import Path
+from typing import IO, cast
 
 import numpy as np
 
 from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.export import MosesExport, MosesLine
+from mtframe.contracts.features import ReorderingModel
 from mtframe.contracts.ragged import Array, Ragged
 from mtframe.contracts.text import Text
 from mtframe.formats.moses_escapes import escape
-from mtframe.kit.phrases.index import PhrasePairs
+from mtframe.kit.phrases.index import PhraseIndex, PhrasePairs
+
+log = logging.getLogger(__name__)
+
+_MOSES_MAX_LENGTH = 20
+
+
+def export_phrase_table(
+    export: MosesExport, index: PhraseIndex, table_limit: int | None = None, max_length: int | None = None
+) -> MosesLine:
+    """A table's `to_moses`."""
+    path, longest = export.file("phrase-table.gz"), max_length or index.max_length
+    blocks = (_no_longer_than(block, longest) for block in index.pairs())
+    write_phrase_table(path, blocks, export.escaped)
+    if longest > _MOSES_MAX_LENGTH:
+        log.warning("Give Moses -max-phrase-length %d, or it will skip the longest phrases.", longest)
+    limit = {} if table_limit is None else {"table-limit": str(table_limit)}
+    return MosesLine("PhraseDictionaryMemory", _settings(path, len(index.score_names)) | limit)
+
+
+def export_reordering_table(
+    export: MosesExport, model: ReorderingModel, kind: str, with_target: bool = True
+) -> MosesLine:
+    """The `to_moses` of a model whose `score_all` reads the pair alone. `kind` is Moses's name for its type."""
+    path = export.file("reordering-table.gz")
+    blocks = (
+        PhrasePairs(pairs.sentences, pairs.target, np.asarray(model.score_all(pairs)))
+        for pairs in export.pairs()
+    )
+    write_reordering_table(path, blocks, with_target, export.escaped)
+    settings = {"type": kind, **_settings(path, len(model.score_names))}
+    if not with_target:
+        del settings["output-factor"]  # or Moses looks for a target phrase
+    return MosesLine("LexicalReordering", settings)
+
+
+def _settings(path: Path, scores: int) -> dict[str, str | Path]:
+    return {"num-features": str(scores), "input-factor": "0", "output-factor": "0", "path": path}
+
+
+def _no_longer_than(block: PhrasePairs, longest: int) -> PhrasePairs:
+    rows = np.flatnonzero(block.source.lengths <= longest)
+    if len(rows) == len(block.source):
+        return block
+    links = None if block.links is None else block.links.take(rows)
+    counts = None if block.counts is None else block.counts[rows]
+    return PhrasePairs(block.source.take(rows), block.target.take(rows), block.scores[rows], links, counts)
 
 
 def write_phrase_table(path: Path, blocks: Iterable[PhrasePairs], escaped: bool = True) -> None:
@@ -45,14 +95,20 @@ def write_reordering_table(
 
 
 def _write(path: Path, blocks: Iterable[Iterable[list[str]]]) -> None:
+    with writing(path) as stream:
+        for fields in blocks:
+            lines = map(" ||| ".join, zip(*fields, strict=True))
+            stream.write("\n".join([*lines, ""]).encode())
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[IO[bytes]]:
     try:
         with path.open("wb") as file:
             # With no name or time in its header, one table is always the same bytes.
             packed = gzip.GzipFile("", "wb", 3, file, mtime=0) if path.suffix == ".gz" else nullcontext(file)
             with packed as stream:
-                for fields in blocks:
-                    lines = map(" ||| ".join, zip(*fields, strict=True))
-                    stream.write("\n".join([*lines, ""]).encode())
+                yield cast(IO[bytes], stream)
     except OSError as error:
         raise MtframeError(f"Cannot write {path}: {error.strerror or error}.") from None
 

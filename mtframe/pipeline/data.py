@@ -20,7 +20,7 @@ class DataOptions:
     source: str = option(attrs.NOTHING, 'The language to translate from, such as "de".')
     target: str = option(attrs.NOTHING, 'The language to translate into, such as "en".')
     train: Any = option(
-        None, 'The corpus, such as "corpus/train" for train.de and train.en. Not needed if all models are files.'
+        None, 'The corpus, such as "corpus/train" for train.de and train.en, unless all models are files.'
     )
     tune: Any = option(None, "The tuning set. Without one, it is held out from `train`.")
     test: Any = option(None, "The test set, or a list of them. Without one, it is held out from `train`.")

@@ -1,126 +1,161 @@
 """A system from a moses.ini. Plugins say which of its lines they serve; their files are compiled into a cache."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
-import filelock
+import attrs
 
 from mtframe.contracts.errors import MtframeError
+from mtframe.contracts.features import JumpFeature, ReorderingModel, StatefulFeature
 from mtframe.contracts.nbest import Weights
 from mtframe.contracts.vocabulary import Vocabulary
-from mtframe.contracts.workers import Workers
-from mtframe.formats.lines import COMPRESSED_SUFFIXES
-from mtframe.formats.moses_ini import MosesFeature, read_moses_ini
-from mtframe.kit.cache import cache_folder
+from mtframe.formats.moses_ini import MosesFeature, MosesIni, read_moses_ini
+from mtframe.formats.moses_output import OUTPUT_SECTIONS
+from mtframe.formats.moses_sections import Line, Sections, take_count
 from mtframe.pipeline import registry as kinds
-from mtframe.pipeline.blueprint import Blueprint
+from mtframe.pipeline.blueprint import Blueprint, Loaded
+from mtframe.pipeline.frontend import Frontend
+from mtframe.pipeline.moses_cache import compiled
+from mtframe.pipeline.moses_checks import check_mapping, drop_idle, find_file, take_factors
+from mtframe.pipeline.moses_input import InputSettings, MosesFrontend
 from mtframe.pipeline.overrides import MANY
 from mtframe.pipeline.parts import Choice
 from mtframe.pipeline.registry import Offer, Registry
 from mtframe.pipeline.scorer import Scorer
-from mtframe.pipeline.steps import Store
-from mtframe.pipeline.training import Trainer
 
-# Sections that do not change what a translation is.
-_HARMLESS = ("threads", "verbose", "v", "n-best-factor", "use-persistent-cache", "persistent-cache-size")
-# Sections that change nothing while they have these values.
-_NEUTRAL = {"input-factors": ["0"], "output-factors": ["0"], "inputtype": ["0"]}
+log = logging.getLogger(__name__)
+
+TABLE_LIMIT, MAX_PHRASE_LENGTH = 20, 20  # Moses's defaults
+# Settings that any feature may have, and that its plugin need not know.
+_COMMON = ("tuneable", "verbosity", "filterable")
+
+
+@attrs.frozen
+class MosesBlueprint(Blueprint):
+    """It has its own weights, since those get their names only once the features are loaded."""
+
+    ini: MosesIni = attrs.field(kw_only=True)
+    input: InputSettings = attrs.field(kw_only=True)
+
+    def frontend(self) -> Frontend:
+        return Frontend() if self.input == InputSettings() else MosesFrontend(settings=self.input)
+
+    def load(self, weights: Weights) -> Loaded:
+        loaded = super().load(weights)
+        features = {feature.name: feature for feature in self.ini.features}
+        own: dict[str, float] = {}
+        for scorer in (*loaded.first.scorers, *loaded.second.scorers):
+            feature = features[scorer.name]
+            if "tuneable" in feature.settings:
+                # Moses shows what it tunes.
+                scorer.feature.moses_shown = feature.line.truth(feature.settings["tuneable"])
+            own |= self._weights(scorer, feature)
+        order = list(features)
+        scorers = sorted(loaded.first.scorers, key=lambda each: (_stateless(each), order.index(each.name)))
+        return loaded._replace(first=attrs.evolve(loaded.first, scorers=scorers, weights=own | dict(weights)))
+
+    def _weights(self, scorer: Scorer, feature: MosesFeature) -> dict[str, float]:
+        count = len(scorer.names)
+        if feature.line.count(feature.settings.get("num-features", str(count))) != count:
+            raise feature.line.error(f"{feature.name} has {count} scores. Set num-features={count}.")
+        values, line = self.ini.weights.get(feature.name, ([1.0] * count, feature.line))
+        if len(values) != count:
+            raise line.error(
+                f"{len(values)} weights for {feature.name}, which has {count} scores. Match them."
+            )
+        if feature.name not in self.ini.weights and scorer.feature.moses_shown:
+            log.warning(
+                "%s: %s has no line in [weight], so it weighs 1, as in Moses.", line.where, feature.name
+            )
+        scale = scorer.feature.moses_scale
+        return {name: weight * scale for name, weight in zip(scorer.names, values, strict=True)}
+
+
+def _stateless(scorer: Scorer) -> bool:
+    """In Moses's terms. It lists such features last."""
+    return not isinstance(scorer.feature, StatefulFeature | JumpFeature | ReorderingModel)
 
 
 def read_moses_system(path: Path, plugin_files: Iterable[Path] = ()) -> tuple[Blueprint, Weights]:
-    """The weights are named `LM0/0`, by position, until `weights_by_score` knows the scores' names."""
-    ini, registry = read_moses_ini(path), Registry(plugin_files)
-    choices: dict[str, list[Choice]] = {section: [] for section in MANY}
-    search = {name: " ".join(lines) for name, lines in ini.settings.items() if name not in _HARMLESS}
+    ini = read_moses_ini(path)
+    for name in OUTPUT_SECTIONS:
+        if (section := ini.sections.pop(name, None)) and name not in ("threads", "verbose"):
+            log.warning("%s: only `mtframe moses` acts on %s.", section.where, section.label)
+    return moses_blueprint(path, ini, plugin_files), {}
+
+
+def moses_blueprint(path: Path, ini: MosesIni, plugin_files: Iterable[Path] = ()) -> MosesBlueprint:
+    """Everything is checked before any file is compiled. The caller has taken the OUTPUT_SECTIONS."""
+    registry, sections = Registry(plugin_files), dict(ini.sections)
+    serving = {feature.name: _serving(feature, registry) for feature in ini.features}
+    tables = [each for each in ini.features if any(offer.kind is kinds.TABLE for offer in serving[each.name])]
+    drop_idle(sections)
+    if not tables:
+        raise MtframeError(f"{path} has no phrase table. Add one to [feature].")
+    check_mapping(sections, tables)
+    settings = InputSettings.take(sections, *take_factors(sections, ini.features))
+    if settings.source_factor not in settings.factors:
+        raise tables[0].line.error(
+            f"the input has no factor {settings.source_factor}. Add it to [input-factors]."
+        )
+    table_limit = _set_limits(tables, take_count(sections, "max-phrase-length", MAX_PHRASE_LENGTH))
+    choices = {"decoder": [_decoder(path, registry.default(kinds.DECODER), sections, table_limit)]}
     for feature in ini.features:
-        where = f"{path}, line {feature.line}"
-        settings = _resolved(path, feature)
-        if "table-limit" in settings:
-            search["table-limit"] = settings.pop("table-limit")
-        serving = [offer for offer in registry.offers() if feature.kind in offer.cls.moses_features]
-        if not serving:
-            known = sorted({kind for offer in registry.offers() for kind in offer.cls.moses_features})
-            raise MtframeError(
-                f"{where}: the feature {feature.kind} is not supported. These are: {', '.join(known)}."
-            )
-        for offer in serving:
+        given = {key: value for key, value in feature.settings.items() if key not in _COMMON}
+        if "tuneable-components" in given:
+            raise feature.line.error("tuneable-components is not supported. Remove it.")
+        if "path" in given:
+            given["path"] = str(find_file(path, feature))
+        for offer in serving[feature.name]:
+            choice = _choice(feature.name, feature.kind, offer, given | {"name": feature.name}, feature.line)
             section = next(section for section, kind in MANY.items() if kind is offer.kind)
-            choices[section].append(
-                _choice(feature.name, feature.kind, offer, settings | {"name": feature.name}, where)
-            )
-    _take_plain_settings(path, search, ini.settings.get("mapping", []), len(choices["tables"]))
-    decoder = registry.default(kinds.DECODER)
-    choices["decoder"] = [_choice(decoder.name, "search", decoder, search, str(path))]
-    blueprint = Blueprint(("source", "target"), (Vocabulary(), Vocabulary()), {})
-    root = cache_folder() / "moses"
-    root.mkdir(exist_ok=True)
-    with filelock.FileLock(root / "lock"):
-        trainer = Trainer(Store(root, logging.DEBUG), Workers(), blueprint, "moses.ini", {})
-        for section, chosen in choices.items():
-            blueprint = blueprint.with_section(section, [trainer.place(section, choice) for choice in chosen])
-    if unknown := set(ini.weights) - {feature.name for feature in ini.features}:
-        raise MtframeError(
-            f"{path} has weights for {min(unknown)}, which is not in [feature]. Remove that line."
+            choices.setdefault(section, []).append(choice)
+    placed = {section: [compiled(choice) for choice in chosen] for section, chosen in choices.items()}
+    return MosesBlueprint(("source", "target"), (Vocabulary(), Vocabulary()), placed, ini=ini, input=settings)
+
+
+def _serving(feature: MosesFeature, registry: Registry) -> list[Offer]:
+    offers = [offer for offer in registry.offers() if offer.kind in MANY.values()]
+    serving = [offer for offer in offers if feature.kind in offer.cls.moses_features]
+    if not serving:
+        known = sorted({kind for offer in offers for kind in offer.cls.moses_features})
+        raise feature.line.error(
+            f"the feature {feature.kind[:60]} is not supported. These are, from text tables: {', '.join(known)}."
         )
-    return blueprint, {
-        f"{name}/{index}": each for name, values in ini.weights.items() for index, each in enumerate(values)
-    }
+    return serving
 
 
-def weights_by_score(path: Path, scorers: Sequence[Scorer], by_position: Weights) -> Weights:
-    weights: dict[str, float] = {}
-    for scorer in scorers:
-        given = [weight for name, weight in by_position.items() if name.rpartition("/")[0] == scorer.name]
-        if not given and not scorer.feature.moses_shown:
-            # What Moses does not show it does not tune, and weighs by 1.
-            given = [1.0] * len(scorer.names)
-        if len(given) != len(scorer.names):
-            raise MtframeError(
-                f"{path}: [weight] has {len(given)} weights for {scorer.name}, which has {len(scorer.names)} scores."
-            )
-        weights |= {
-            name: weight * scorer.feature.moses_scale
-            for name, weight in zip(scorer.names, given, strict=True)
-        }
-    return weights
+def _set_limits(tables: Sequence[MosesFeature], longest: int) -> int:
+    """The decoder's table limit, which is the first table's. A table keeps its own only if that differs."""
+    limits = [each.line.count(each.settings.pop("table-limit", str(TABLE_LIMIT))) for each in tables]
+    for table, limit in zip(tables, limits, strict=True):
+        table.settings["max-phrase-length"] = str(longest)
+        if limit != limits[0]:
+            table.settings["table-limit"] = str(limit)
+    return limits[0]
 
 
-def _choice(name: str, kind: str, offer: Offer, settings: dict[str, str], where: str) -> Choice:
+def _decoder(path: Path, offer: Offer, sections: Sections, table_limit: int) -> Choice:
+    """The sections that are left are the search's."""
+    for name, section in sections.items():
+        # One by one first, so that a refusal says where.
+        _choice(
+            offer.name, "search", offer, {name: section.whole.text}, Line("", section.where), section.label
+        )
+    settings = {name: section.whole.text for name, section in sections.items()}
+    return _choice(
+        offer.name, "search", offer, {"table-limit": str(table_limit)} | settings, Line("", str(path))
+    )
+
+
+def _choice(
+    name: str, kind: str, offer: Offer, settings: Mapping[str, str], line: Line, label: str = ""
+) -> Choice:
+    where = f"{line.where}: {label}".strip()
     try:
-        options: dict[str, Any] = offer.cls.from_moses(kind, settings)
+        with offer.blamed("reading a moses.ini"):
+            options = offer.cls.from_moses(kind, settings)
     except MtframeError as error:
-        raise MtframeError(f"{where}: {error}") from None
+        raise type(error)(f"{where} {error}") from None
     return Choice.checked(name, offer, options, where, Path())
-
-
-def _resolved(ini: Path, feature: MosesFeature) -> dict[str, str]:
-    """Its settings, with the path tried from the file's folder and then from the current one."""
-    settings = {key: value for key, value in feature.settings.items() if key != "tuneable"}
-    if "path" in settings:
-        names = [settings["path"] + suffix for suffix in ("", *COMPRESSED_SUFFIXES)]
-        found = [base / name for base in (ini.parent, Path()) for name in names if (base / name).is_file()]
-        if not found:
-            raise MtframeError(
-                f"{ini}, line {feature.line}: there is no {settings['path']}, from {ini.parent} or the current folder."
-            )
-        settings["path"] = str(found[0].absolute())
-    return settings
-
-
-def _take_plain_settings(path: Path, settings: dict[str, str], mapping: Sequence[str], tables: int) -> None:
-    """Removes those that describe plain text through alternative tables, which is all that is supported."""
-    for name, neutral in _NEUTRAL.items():
-        if settings.pop(name, neutral[0]).split() != neutral:
-            raise MtframeError(
-                f"{path}: [{name}] must be {neutral[0]}. Factors and lattices are not supported."
-            )
-    settings.pop("mapping", None)
-    steps = [line.split() for line in mapping]
-    paths = {step[0] if len(step) > 2 else "0" for step in steps}
-    if any("T" not in step for step in steps) or len(paths) < len(steps) or (steps and len(steps) != tables):
-        raise MtframeError(
-            f"{path}: [mapping] must give each phrase table a path of its own, like '0 T 0' and '1 T 1'. "
-            "Generation steps, and paths through several tables, are not supported."
-        )

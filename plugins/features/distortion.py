@@ -1,6 +1,6 @@
 import attrs
 
-from mtframe import JumpFeature, hookimpl
+from mtframe import JumpFeature, MosesExport, MosesLine, hookimpl
 
 
 @attrs.define
@@ -14,6 +14,9 @@ class Distortion(JumpFeature):
 
     def score(self, jump: int) -> float:
         return -abs(jump)
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        return [MosesLine("Distortion")]
 
 
 @hookimpl

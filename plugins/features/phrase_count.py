@@ -1,7 +1,7 @@
 import attrs
 import numpy as np
 
-from mtframe import Array, Options, PhraseFeature, hookimpl
+from mtframe import Array, MosesExport, MosesLine, Options, PhraseFeature, hookimpl
 
 
 @attrs.define
@@ -15,6 +15,9 @@ class PhraseCount(PhraseFeature):
 
     def score_all(self, options: Options) -> Array:
         return np.ones(len(options))
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        return [MosesLine("PhrasePenalty")]
 
 
 @hookimpl

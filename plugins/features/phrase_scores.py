@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from mtframe import Array, MtframeError, Options, PhraseFeature, hookimpl, option
+from mtframe import Array, MosesExport, MosesLine, MtframeError, Options, PhraseFeature, hookimpl, option
 
 
 @attrs.define
@@ -35,6 +35,7 @@ class PhraseScores(PhraseFeature):
         columns = [(table, score) for table, scores in tables.items() for score in scores]
         chosen = [index for index, (table, _) in enumerate(columns) if self.table in (None, table)]
         self._columns = slice(chosen[0], chosen[-1] + 1) if chosen else slice(0)
+        self._tables = [table for table, _ in columns[self._columns]]
         qualified = self.table is None and sum(map(bool, tables.values())) > 1
         self.score_names = [
             f"{table}.{score}" if qualified else score for table, score in columns[self._columns]
@@ -42,6 +43,14 @@ class PhraseScores(PhraseFeature):
 
     def score_all(self, options: Options) -> Array:
         return options.table_scores[:, self._columns]
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        scores: dict[str, list[str]] = {}
+        for table, score in zip(self._tables, self.score_names, strict=True):
+            scores.setdefault(table, []).append(score)
+        return [
+            MosesLine("PhraseDictionaryMemory", table=table, scores=names) for table, names in scores.items()
+        ]
 
 
 @hookimpl

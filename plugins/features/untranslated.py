@@ -9,6 +9,8 @@ from mtframe import (
     COPIED,
     Array,
     Feature,
+    MosesExport,
+    MosesLine,
     NBestLists,
     Options,
     PhraseFeature,
@@ -45,6 +47,9 @@ class Untranslated(PhraseFeature):
 
     def score_all(self, options: Options) -> Array:
         return options.table == COPIED
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        return [MosesLine("UnknownWordPenalty")]
 
 
 class SharedWords(SentenceFeature):

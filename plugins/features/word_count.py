@@ -1,6 +1,6 @@
 import attrs
 
-from mtframe import Array, Options, PhraseFeature, hookimpl
+from mtframe import Array, MosesExport, MosesLine, Options, PhraseFeature, hookimpl
 
 
 @attrs.define
@@ -16,6 +16,9 @@ class WordCount(PhraseFeature):
 
     def score_all(self, options: Options) -> Array:
         return options.target.lengths
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        return [MosesLine("WordPenalty")]
 
 
 @hookimpl

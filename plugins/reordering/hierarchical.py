@@ -4,7 +4,7 @@ from pathlib import Path
 
 import attrs
 
-from mtframe import Array, Options, ReorderingModel, TrainingContext, hookimpl
+from mtframe import Array, MosesExport, MosesLine, Options, ReorderingModel, TrainingContext, hookimpl
 
 
 @attrs.define
@@ -32,6 +32,11 @@ class Hierarchical(ReorderingModel):
 
     def score_all(self, options: Options) -> Array:
         return self.pairs.lookup(options)
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        from mtframe.formats.moses_writers import export_reordering_table
+
+        return [export_reordering_table(export, self, "hier-msd-bidirectional-fe")]
 
 
 @hookimpl

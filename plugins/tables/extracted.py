@@ -5,7 +5,17 @@ from typing import Literal
 
 import attrs
 
-from mtframe import Entries, PhraseTable, Spans, Text, TrainingContext, hookimpl, option
+from mtframe import (
+    Entries,
+    MosesExport,
+    MosesLine,
+    PhraseTable,
+    Spans,
+    Text,
+    TrainingContext,
+    hookimpl,
+    option,
+)
 
 
 @attrs.define
@@ -44,6 +54,11 @@ class Extracted(PhraseTable):
 
     def lookup(self, sentences: Text, spans: Spans) -> Entries:
         return self.index.lookup(sentences, spans)
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        from mtframe.formats.moses_writers import export_phrase_table
+
+        return [export_phrase_table(export, self.index)]
 
 
 @hookimpl

@@ -6,7 +6,18 @@ from typing import Any
 
 import attrs
 
-from mtframe import Entries, MtframeError, PhraseTable, Spans, Text, TrainingContext, hookimpl, option
+from mtframe import (
+    Entries,
+    MosesExport,
+    MosesLine,
+    MtframeError,
+    PhraseTable,
+    Spans,
+    Text,
+    TrainingContext,
+    hookimpl,
+    option,
+)
 
 
 @attrs.define
@@ -20,14 +31,21 @@ class MosesTable(PhraseTable):
     moses_features = ("PhraseDictionaryMemory",)
 
     path: Path = option(attrs.NOTHING, "The table: lines of source ||| target ||| scores ||| links.")
-    escaped: bool = option(
-        True, "Read &amp;, &apos; and Moses's other entities as the characters they stand for."
+    escaped: bool | None = option(
+        None,
+        "Read &apos; and Moses's other entities as the characters they stand for. "
+        'By default they are, unless tokenize = "none".',
+    )
+    max_length: int = option(0, "Use no source phrase of more words. 0 uses all.", minimum=0, trains=False)
+    table_limit: int | None = option(
+        None, "Translations of each phrase, instead of the decoder's `table_limit`.", minimum=0, trains=False
     )
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         from mtframe.formats.moses_tables import read_phrase_table
 
-        read_phrase_table(Path(self.path), self.escaped).save(folder)
+        escaped = not context.verbatim if self.escaped is None else self.escaped
+        read_phrase_table(Path(self.path), escaped).save(folder)
 
     def load(self, folder: Path) -> None:
         from mtframe.kit.phrases.index import PhraseIndex
@@ -36,7 +54,7 @@ class MosesTable(PhraseTable):
         self.source_vocabulary = self.index.source_vocabulary
         self.target_vocabulary = self.index.target_vocabulary
         self.score_names = self.index.score_names
-        self.max_length = self.index.max_length
+        self.max_length = min(self.max_length or self.index.max_length, self.index.max_length)
 
     def lookup(self, sentences: Text, spans: Spans) -> Entries:
         return self.index.lookup(sentences, spans)
@@ -45,12 +63,19 @@ class MosesTable(PhraseTable):
     def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
         from mtframe.formats.moses_tables import check_settings, count_phrase_scores
 
-        check_settings(name, settings, ["path"])
+        limits = {"table-limit": "table_limit", "max-phrase-length": "max_length"}
+        check_settings(name, settings, ["path"], limits)
         path = settings["path"]
         count = str(count_phrase_scores(Path(path)))
         if (stated := settings.get("num-features", count)) != count:
             raise MtframeError(f"{name} has num-features={stated}, but {path} has {count}. Make them agree.")
-        return {"path": path, "escaped": False}
+        given = {option: int(settings[key]) for key, option in limits.items() if key in settings}
+        return {"path": path, "escaped": False, **given}
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        from mtframe.formats.moses_writers import export_phrase_table
+
+        return [export_phrase_table(export, self.index, self.table_limit, self.max_length)]
 
 
 @hookimpl

@@ -12,6 +12,7 @@ class Keep(Caser):
     """Leaves case as it is."""
 
     name = "keep"
+    changes_text = False
 
     def apply(self, words: Sequence[str]) -> list[str]:
         return list(words)

@@ -3,7 +3,7 @@ from typing import Any, Literal
 
 import attrs
 
-from mtframe import Decoder, Derivations, Model, Text, hookimpl, option
+from mtframe import Decoder, Derivations, Model, MosesExport, MosesLine, Text, hookimpl, option
 
 # Coverage is kept as the first gap and the 63 words after it.
 WIDEST_JUMP = 62
@@ -39,6 +39,11 @@ class StackDecoder(Decoder):
         from .moses_settings import options_from
 
         return options_from(settings)
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        from .moses_settings import settings_from
+
+        return [MosesLine("search", settings_from(self))]
 
     def decode(self, model: Model, sentences: Text, nbest: int) -> Derivations:
         from .layout import Limits

@@ -8,6 +8,8 @@ from typing import Any, ClassVar
 import attrs
 
 from mtframe import (
+    MosesExport,
+    MosesLine,
     MtframeError,
     Phrase,
     StatefulFeature,
@@ -20,9 +22,9 @@ from mtframe import (
 from mtframe.formats.kenlm_binary import is_kenlm_binary, open_kenlm
 from mtframe.formats.lines import normalize, read_blocks, read_lines
 
-from .moses import options_from_moses
+from .moses import export_automaton, export_binary, options_from_moses, unescaped
 
-_WORDS, _BINARY = "words.txt", "kenlm.bin"
+_WORDS, _BINARY, _ESCAPED = "words.txt", "kenlm.bin", "escaped"
 _SET_ENCODING = "Set the language model's `encoding` key, or save the file as UTF-8."
 
 
@@ -48,6 +50,11 @@ class LanguageModel(StatefulFeature):
         [], "For each order, drop n-grams seen at most this often. [0, 0, 1]: singletons from trigrams up."
     )
     encoding: str = option("utf-8", "The encoding of `text`, or of an ARPA file.")
+    escaped: bool | None = option(
+        None,
+        "Read &apos; and Moses's other entities in `path` as the characters they stand for. "
+        'By default they are, unless tokenize = "none".',
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.path and (self.text or self.prune):
@@ -69,16 +76,19 @@ class LanguageModel(StatefulFeature):
         from mtframe.kit.ngram.automaton import build_automaton, save_automaton
         from mtframe.kit.ngram.kneser_ney import estimate
 
+        escaped = self.path and (not context.verbatim if self.escaped is None else self.escaped)
         if self.path is None:
             model = estimate(self._training_text(context), self.order, self.prune)
         elif is_kenlm_binary(self.path):
             with (folder / _BINARY).open("wb") as copy:
                 copy.writelines(read_blocks(self.path))
             open_kenlm(folder / _BINARY, self.path)  # so that a bad file is refused now, and by its own name
+            if escaped:
+                (folder / _ESCAPED).touch()
             return
         else:
             model = read_arpa(self.path, self.encoding, _SET_ENCODING)
-        model.vocabulary.save(folder / _WORDS)
+        (unescaped(model.vocabulary) if escaped else model.vocabulary).save(folder / _WORDS)
         save_automaton(folder, build_automaton(model))
 
     def _training_text(self, context: TrainingContext) -> Text:
@@ -98,7 +108,7 @@ class LanguageModel(StatefulFeature):
         if (folder / _BINARY).exists():
             from .kenlm_scorer import KenlmScorer
 
-            self._scorer = KenlmScorer(folder / _BINARY)
+            self._scorer = KenlmScorer(folder / _BINARY, (folder / _ESCAPED).exists())
         else:
             from .automaton_scorer import AutomatonScorer
 
@@ -106,6 +116,12 @@ class LanguageModel(StatefulFeature):
         self._scorer.source_vocabulary = getattr(self, "source_vocabulary", Vocabulary())
         self.target_vocabulary = self._scorer.target_vocabulary
         self.start_state, self.blank_state = self._scorer.start_state, self._scorer.blank_state
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        scorer: Any = self._scorer
+        if hasattr(scorer, "automaton"):
+            return [export_automaton(export, scorer.automaton, self.target_vocabulary)]
+        return [export_binary(export, scorer.path, scorer.escaped)]
 
     def scorer(self) -> StatefulFeature:
         return self._scorer

@@ -1,12 +1,18 @@
-"""The settings of a KENLM, SRILM or IRSTLM line in a moses.ini."""
+"""The settings of a KENLM, SRILM or IRSTLM line in a moses.ini, and the model as such a line."""
 
+import logging
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mtframe import MtframeError
+from mtframe import FIRST_WORD, MosesExport, MosesLine, MtframeError, Vocabulary
 from mtframe.formats.kenlm_binary import is_kenlm_binary, open_kenlm
+from mtframe.formats.moses_escapes import escape, unescape
 
+log = logging.getLogger(__name__)
+
+_MOSES_MAX_ORDER = 6
 # These change no score.
 _HARMLESS = {"name", "lazyken", "load", "tuneable", "tuneable-components", "verbosity", "filterable"}
 # The values that change nothing, and what any other asks for.
@@ -46,3 +52,47 @@ def _order_of(path: Path) -> int:
     from mtframe.formats.arpa import read_order
 
     return open_kenlm(path).order if is_kenlm_binary(path) else read_order(path)
+
+
+def unescaped(vocabulary: Vocabulary) -> Vocabulary:
+    """The same ids. Where two spellings stand for one word, the plain one is that word, or else the first."""
+    words, taken = vocabulary.words[FIRST_WORD:], set(vocabulary.words)
+    # Shortest first, so that `&lt;` has made way before `&amp;lt;` asks for its spelling.
+    for index in sorted(
+        (index for index, word in enumerate(words) if "&" in word), key=lambda at: len(words[at])
+    ):
+        if (plain := unescape(words[index])) not in taken:
+            taken ^= {words[index], plain}
+            words[index] = plain
+    return Vocabulary(words)
+
+
+def export_automaton(export: MosesExport, automaton: Any, vocabulary: Vocabulary) -> MosesLine:
+    from mtframe.formats.arpa import write_arpa
+    from mtframe.formats.moses_writers import writing
+    from mtframe.kit.ngram.unfolding import unfold
+
+    if export.escaped:
+        vocabulary = Vocabulary(map(escape, vocabulary.words[FIRST_WORD:]))
+    model, path = unfold(automaton, vocabulary), export.file("lm.arpa.gz")
+    with writing(path) as stream:
+        write_arpa(model, stream)
+    return _line(path, model.trie.order)
+
+
+def export_binary(export: MosesExport, binary: Path, escaped: bool) -> MosesLine:
+    path = export.file("lm.binary")
+    shutil.copyfile(binary, path)
+    if export.escaped != escaped:
+        log.warning(
+            "A KenLM binary cannot be rewritten, so %s spells & | < > [ ] and quotes unlike the tables, "
+            "and words that hold one will be unknown to it. Give the model its ARPA file instead.",
+            path.name,
+        )
+    return _line(path, open_kenlm(path).order)
+
+
+def _line(path: Path, order: int) -> MosesLine:
+    if order > _MOSES_MAX_ORDER:
+        log.warning("To load %s, Moses must be built with --max-kenlm-order=%d.", path.name, order)
+    return MosesLine("KENLM", {"factor": "0", "order": str(order), "path": path})

@@ -6,7 +6,17 @@ from typing import Any
 
 import attrs
 
-from mtframe import Array, MtframeError, Options, ReorderingModel, TrainingContext, hookimpl, option
+from mtframe import (
+    Array,
+    MosesExport,
+    MosesLine,
+    MtframeError,
+    Options,
+    ReorderingModel,
+    TrainingContext,
+    hookimpl,
+    option,
+)
 
 from .types import parse_type
 
@@ -29,8 +39,10 @@ class Lexicalized(ReorderingModel):
         None, "A reordering table in Moses's text format, to read instead of training."
     )
     type: str = option(TRAINED_TYPE, "Moses's name for the kind of table at `path`.")
-    escaped: bool = option(
-        True, "Read &amp; and Moses's other entities in `path` as the characters they stand for."
+    escaped: bool | None = option(
+        None,
+        "Read &apos; and Moses's other entities in `path` as the characters they stand for. "
+        'By default they are, unless tokenize = "none".',
     )
 
     def __attrs_post_init__(self) -> None:
@@ -54,7 +66,8 @@ class Lexicalized(ReorderingModel):
             from mtframe.formats.moses_tables import read_reordering_table
 
             scores = len(self.score_names)
-            model = read_reordering_table(Path(self.path), scores, self._type.with_target, self.escaped)
+            escaped = not context.verbatim if self.escaped is None else self.escaped
+            model = read_reordering_table(Path(self.path), scores, self._type.with_target, escaped)
         model.save(folder)
 
     def load(self, folder: Path) -> None:
@@ -77,6 +90,11 @@ class Lexicalized(ReorderingModel):
         if (stated := settings.get("num-features", count)) != count:
             raise MtframeError(f"{name} has num-features={stated}, but {kind} has {count}. Make them agree.")
         return {"path": settings["path"], "type": kind, "escaped": False}
+
+    def to_moses(self, export: MosesExport) -> list[MosesLine]:
+        from mtframe.formats.moses_writers import export_reordering_table
+
+        return [export_reordering_table(export, self, self.type, self._type.with_target)]
 
 
 @hookimpl
