@@ -24,13 +24,14 @@ def regression(
     ] = None,
     pairs: Annotated[int, typer.Option(min=1, max=2000, help="Training pairs for each sentence.")] = 100,
     selection: Annotated[
-        str, typer.Option(metavar="NAME", help="dice, dice_product, decay or random.")
-    ] = "dice",
+        str, typer.Option(metavar="NAME", help="decay, dice, dice_product or random.")
+    ] = "decay",
     covered: Annotated[
         bool,
         typer.Option("--covered", help="Only sentences of 10 to 20 words whose bigrams are well covered."),
     ] = False,
-    sentences: Annotated[int, typer.Option(min=0, help="The most sentences to test on. 0 takes all.")] = 100,
+    tune_on: Annotated[int, typer.Option(min=0, help="The most sentences to tune on. 0 takes all.")] = 100,
+    test_on: Annotated[int, typer.Option(min=0, help="The most sentences to test on. 0 takes all.")] = 100,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object for each row.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="[default: run, beside the config]")] = None,
     enable: With = None,
@@ -60,7 +61,8 @@ def regression(
             pairs,
             cast(Method, selection),
             covered,
-            sentences or None,
+            tune_on,
+            test_on,
         )
         checked = Config.read(config, enable or (), disable or (), settings or ())
         with claimed(out or config.parent / "run") as store:

@@ -10,6 +10,7 @@ import numpy as np
 
 from mtframe.contracts.errors import MtframeError, nearest
 from mtframe.contracts.ragged import Array
+from mtframe.contracts.table import Spans
 from mtframe.contracts.text import Text
 from mtframe.contracts.training import Corpus
 from mtframe.contracts.workers import Workers
@@ -20,10 +21,10 @@ from mtframe.kit.phrases.index import PhraseIndex
 from mtframe.kit.phrases.scoring import build_table
 from mtframe.kit.regression.coverage import coverage, well_covered
 from mtframe.kit.regression.learners import GRIDS, prediction
-from mtframe.kit.regression.measures import Grid, Outcome, distinct_ngrams, tune
+from mtframe.kit.regression.measures import Grid, Outcome, Settings, distinct_ngrams, tune
 from mtframe.kit.regression.options import Method, check_lengths
 from mtframe.kit.regression.pieces import spans_of
-from mtframe.kit.regression.regressor import TUNING_SENTENCES, Trial, spread
+from mtframe.kit.regression.regressor import Trial, spread
 from mtframe.kit.regression.rivals import RIVALS, is_installed
 from mtframe.kit.regression.selection import Selector
 from mtframe.pipeline.data import Row
@@ -45,7 +46,8 @@ class Request:
     pairs: int
     selection: Method
     covered: bool  # whether to keep to sentences like the paper's
-    sentences: int | None  # the most to tune on, and to test on
+    tune_on: int  # the most sentences; 0 takes all
+    test_on: int
 
     def __attrs_post_init__(self) -> None:
         for lengths in self.ngrams:
@@ -71,10 +73,9 @@ class Comparison:
     def __init__(self, experiment: Experiment, request: Request, workers: Workers) -> None:
         self._experiment, self._request, self._workers = experiment, request, workers
         self._corpus = experiment.prepared.corpus
-        most = min(request.sentences or TUNING_SENTENCES, TUNING_SENTENCES)
-        self.tuning = self._chosen(experiment.tuning_rows, most, "tune")
+        self.tuning = self._chosen(experiment.tuning_rows, request.tune_on, "tune")
         rows = [row for rows in experiment.test_sets.values() for row in rows]
-        self.test = self._chosen(rows, request.sentences or len(rows), "test")
+        self.test = self._chosen(rows, request.test_on, "test")
         seed = experiment.config.general.seed
         self._selector = Selector.build(self._corpus, request.selection, request.pairs, seed)
 
@@ -84,8 +85,9 @@ class Comparison:
             tuning = Trial.of(self._selector, self._corpus, self.tuning, lengths)
             covered = coverage(self._selector, self.test, lengths)
             for learner in self._request.learners:
+                settings: Settings = {}
                 if learner == TABLE:
-                    settings, threshold = {}, self._by_table(self.tuning, lengths)[0].best_threshold()[1]
+                    threshold = self._by_table(self.tuning, lengths)[0].best_threshold()[1]
                     outcome, found = self._by_table(self.test, lengths)
                 else:
                     predict, grid = _learner(learner)
@@ -124,7 +126,7 @@ class Comparison:
             raise MtframeError(
                 f"{self._experiment.config.path}: there are no sentences to {key} on. {remedy}"
             )
-        return pairs.take(spread(kept, most))
+        return pairs.take(spread(kept, most or len(kept)))
 
     @cached_property
     def _table(self) -> PhraseIndex:
@@ -137,7 +139,7 @@ class Comparison:
         for row in range(len(pairs)):
             sentence = pairs.source.section(row, row + 1)
             spans = spans_of(len(sentence.tokens.values), max(lengths))
-            spans = spans._make(each[np.isin(spans.end - spans.start, lengths)] for each in spans)
+            spans = Spans(*(each[np.isin(spans.end - spans.start, lengths)] for each in spans))
             entries = self._table.lookup(sentence, spans)
             kept = np.isin(entries.target.lengths, lengths)
             keys, which = np.unique(

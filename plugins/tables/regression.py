@@ -50,12 +50,10 @@ class Regression(RegressionOptions, PhraseTable):
         from mtframe.kit.regression.pieces import PieceEntries
 
         problem, mapping = self.regressor.solve(sentence)
-        rows, columns = problem.ngrams.inner, problem.target.features.inner
-        source, target = problem.ngrams.take(rows), problem.target.features.take(columns)
-        weights = np.maximum(mapping[rows][:, columns], 0)
+        source, target, weights = problem.ngrams, problem.target.features, np.maximum(mapping, 0)
         best = np.argsort(-weights, axis=1, kind="stable")[:, :MOST_TRANSLATIONS]
         row, rank = np.nonzero(np.take_along_axis(weights, best, axis=1))
-        column, distinct = best[row, rank], np.unique(problem.columns[rows], return_index=True)[1]
+        column, distinct = best[row, rank], np.unique(problem.columns, return_index=True)[1]
         totals = np.stack([weights[distinct].sum(axis=0)[column], weights.sum(axis=1)[row]], axis=1)
         scores = np.column_stack([np.log(weights[row, column, None] / totals), np.ones(len(row))])
         start, length, words = source.start[row] - 1, source.length[row], target.take(column).slices.copied()

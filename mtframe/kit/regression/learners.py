@@ -15,7 +15,7 @@ from mtframe.kit.regression.stagewise import Stages, fit_stages
 STEP = 0.05
 GRIDS: dict[str, Grid] = {
     "ridge": {"penalty": [0.1, 0.3, 1, 3, 10, 20, 40, 80, 160]},
-    "lasso": {"penalty": [0.125, 0.25, 0.5, 1, 2, 3, 4, 6, 8], "iterations": [15, 30, 60, 120, 240]},
+    "lasso": {"penalty": [0.06, 0.125, 0.25, 0.5, 1, 2, 3, 4, 6], "iterations": [15, 30, 60, 120, 240]},
 }
 
 

@@ -1,13 +1,13 @@
 """The options of every plugin that selects training pairs, or regresses on them."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
 from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.plugin import option
 
-Method = Literal["dice", "dice_product", "decay", "random"]
+Method = Literal["decay", "dice", "dice_product", "random"]
 LONGEST_NGRAM = 7
 
 
@@ -15,14 +15,17 @@ LONGEST_NGRAM = 7
 class SelectionOptions:
     pairs: int = option(250, "Training pairs to select for each sentence.", minimum=1, maximum=2000)
     selection: Method = option(
-        "dice",
-        "How they are chosen: by Dice's coefficient, by the same with a product below the line, "
-        "by feature decay, or at random.",
+        "decay",
+        "How they are chosen: by feature decay, by Dice's coefficient, by the same with a product below the line, "
+        "or at random.",
     )
 
 
 @attrs.define(slots=False)
 class RegressionOptions(SelectionOptions):
+    # Whether n-grams may hold the start and the end of a sentence.
+    boundaries: ClassVar[bool] = False
+
     ngrams: list[int] = option([1, 2], "The lengths of the n-grams that are mapped.")
     learner: Literal["lasso", "ridge"] = option("lasso", "Lasso gives a sparse mapping; ridge a dense one.")
     penalty: float | None = option(None, "The weight of the regulariser. By default, tuned.", minimum=1e-6)

@@ -64,7 +64,7 @@ def look_up(
         words = ids.row(sentence)
         for start, end in cut(len(words)):
             found.append(entries_of(words[start:end]))
-            offsets.append(ids.bounds[sentence] + start)
+            offsets.append(int(ids.bounds[sentence]) + start)
     starts, ends, targets, links, scores = zip(*found, strict=True)
     offset, size = np.repeat(offsets, [len(each) for each in starts]), len(ids.values) + 1
     keys = (offset + np.concatenate(starts)) * size + offset + np.concatenate(ends)

@@ -29,20 +29,25 @@ class Merged(NamedTuple):
 
 
 class Problem(NamedTuple):
-    source: Spectrum  # of the selected pairs
+    pairs: Array  # those selected
+    source: Spectrum
     target: Spectrum
     outputs: Merged  # the target matrix, as learners take it
     ngrams: NGrams  # the occurrences, in the sentence, of the n-grams that the selected pairs have
     columns: Array  # the source feature of each of those
 
     @staticmethod
-    def of(selector: Selector, sentence: Array, lengths: Sequence[int]) -> "Problem":
+    def of(
+        selector: Selector, sentence: Array, lengths: Sequence[int], boundaries: bool = False
+    ) -> "Problem":
         pairs, index = selector.select(sentence), selector.index
-        source, target = (Spectrum.of(side.take(pairs), lengths) for side in (index.source, index.target))
+        source, target = (
+            Spectrum.of(side.take(pairs), lengths, boundaries) for side in (index.source, index.target)
+        )
         ngrams = NGrams.of(Ragged(sentence, bounds_of([len(sentence)])), lengths)
         columns = source.columns(ngrams)
         return Problem(
-            source, target, Merged.of(target.matrix), ngrams.take(columns >= 0), columns[columns >= 0]
+            pairs, source, target, Merged.of(target.matrix), ngrams.take(columns >= 0), columns[columns >= 0]
         )
 
     @property

@@ -37,14 +37,16 @@ class Trial(NamedTuple):
     references: Sequence[Array]
 
     @staticmethod
-    def of(selector: Selector, corpus: Corpus, pairs: Corpus, lengths: Sequence[int]) -> "Trial":
+    def of(
+        selector: Selector, corpus: Corpus, pairs: Corpus, lengths: Sequence[int], boundaries: bool = False
+    ) -> "Trial":
         """`corpus` is the selector's."""
         source, target = (
             pairs.source.ids(corpus.source.vocabulary),
             pairs.target.rebased(corpus.target.vocabulary),
         )
         return Trial(
-            [Problem.of(selector, source.row(row), lengths) for row in range(len(pairs))],
+            [Problem.of(selector, source.row(row), lengths, boundaries) for row in range(len(pairs))],
             [distinct_ngrams(target.tokens.row(row), lengths) for row in range(len(pairs))],
         )
 
@@ -65,13 +67,14 @@ class Trial(NamedTuple):
 class Regressor(NamedTuple):
     selector: Selector
     lengths: Sequence[int]
+    boundaries: bool
     learner: str
     settings: Settings
     threshold: float  # the value above which a target feature is best taken to be present
 
     def solve(self, sentence: Array) -> tuple[Problem, Array]:
         """W has a row for each of `problem.ngrams`, and a column for each of `problem.target.features`."""
-        problem = Problem.of(self.selector, sentence, self.lengths)
+        problem = Problem.of(self.selector, sentence, self.lengths, self.boundaries)
         return problem, mapping(self.learner, problem, self.settings)
 
     @staticmethod
@@ -86,7 +89,11 @@ class Regressor(NamedTuple):
         rows = np.flatnonzero(tuning.source.lengths <= LONGEST_PIECE) if tuning else np.zeros(0, np.int64)
         if len(rows):
             trial = Trial.of(
-                selector, context.corpus, tuning.take(spread(rows, TUNING_SENTENCES)), options.ngrams
+                selector,
+                context.corpus,
+                tuning.take(spread(rows, TUNING_SENTENCES)),
+                options.ngrams,
+                options.boundaries,
             )
             settings, best = tune(
                 grid, partial(trial.outcome, partial(prediction, options.learner), context.workers)
@@ -110,7 +117,7 @@ class Regressor(NamedTuple):
         )
         selector = Selector.load(folder, options.selection, options.pairs, source, target)
         threshold = settings.pop("threshold")
-        return Regressor(selector, options.ngrams, options.learner, settings, threshold)
+        return Regressor(selector, options.ngrams, options.boundaries, options.learner, settings, threshold)
 
 
 def spread(rows: Array, most: int) -> Array:

@@ -9,6 +9,7 @@ The paper has log |S|, which is 0 for one word. Feature decay is that of Biçici
 import numpy as np
 
 from mtframe.contracts.ragged import Array, Ragged
+from mtframe.contracts.vocabulary import BEGIN, END
 from mtframe.kit.heap import heap_index, heap_key, heapify, sift_down
 from mtframe.kit.kernel import inner, lean_kernel
 
@@ -57,26 +58,53 @@ def _give_best(heap: Array, chosen: Array, count: int) -> bool:
 
 
 @lean_kernel
-def decay_greedily(features: Ragged, scale: Array, uses: Array, heap: Array, chosen: Array) -> None:
+def list_features(
+    candidates: Array, source: Ragged, number: Array, bigram: Array, last_row: Array, features: Ragged
+) -> None:
+    """Row i of `features` becomes the distinct words and bigrams of U that candidate i has.
+
+    They are numbered by `number[word]` and `bigram[number, number]`, with 0 for those that U lacks.
+    """
+    size = 0
+    for row, pair in enumerate(candidates):
+        previous, stop, last_row[0] = number[BEGIN], source.bounds[pair + 1], row
+        for position in range(source.bounds[pair], stop):
+            word = number[source.values[position]]
+            size = _note(features, size, last_row, row, word)
+            size = _note(features, size, last_row, row, bigram[previous, word])
+            previous = word
+        size = features.bounds[row + 1] = _note(features, size, last_row, row, bigram[previous, number[END]])
+
+
+@inner
+def _note(features: Ragged, size: int, last_row: Array, row: int, feature: int) -> int:
+    is_new = last_row[feature] != row
+    features.values[size], last_row[feature] = feature, row
+    return size + (1 if is_new else 0)
+
+
+@lean_kernel
+def decay_greedily(features: Ragged, scale: Array, worth: Array, heap: Array, chosen: Array) -> None:
     """Fills `chosen` with rows of `features`. Scores only fall, so only the top of the heap is kept fresh."""
     for row in range(len(heap)):
-        heap[row] = heap_key(_decayed(features, row, uses) * scale[row], row)
+        heap[row] = heap_key(_decayed(features, row, worth) * scale[row], row)
     heapify(heap, len(heap))
     count = 0
     while count < len(chosen):
         row = heap_index(heap[0])
-        key = heap_key(_decayed(features, row, uses) * scale[row], row)
+        key = heap_key(_decayed(features, row, worth) * scale[row], row)
         if key == heap[0]:
             chosen[count], key = row, _SPENT
             count += 1
             for position in range(features.bounds[row], features.bounds[row + 1]):
-                uses[features.values[position]] += 1
+                feature = features.values[position]
+                worth[feature] /= 1 + worth[feature]  # 1, 1/2, 1/3 ...
         sift_down(heap, len(heap), 0, key)
 
 
 @inner
-def _decayed(features: Ragged, row: int, uses: Array) -> float:
+def _decayed(features: Ragged, row: int, worth: Array) -> float:
     total = 0.0
     for position in range(features.bounds[row], features.bounds[row + 1]):
-        total += 1 / (1 + uses[features.values[position]])
+        total += worth[features.values[position]]
     return total

@@ -8,6 +8,7 @@ takes its best pair, so that all are covered before any is covered twice.
 from pathlib import Path
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -16,7 +17,7 @@ from mtframe.contracts.training import Corpus
 from mtframe.contracts.vocabulary import FIRST_WORD, Vocabulary
 from mtframe.kit.phrases.fingerprints import SLOT, Numbering, Slices, find
 from mtframe.kit.regression.options import Method
-from mtframe.kit.regression.relevance import decay_greedily, dice_scores, take_turns
+from mtframe.kit.regression.relevance import decay_greedily, dice_scores, list_features, take_turns
 from mtframe.kit.regression.spectrum import NGrams
 from mtframe.kit.storage import load_array, load_ragged, require, require_indices, save_array, save_ragged
 
@@ -38,7 +39,8 @@ class Index(NamedTuple):
     slots: Array  # SLOT: each n-gram's row of `postings`
 
 
-class Selector(NamedTuple):
+@attrs.frozen(eq=False)
+class Selector:
     """Sentences are int32 ids of the corpus's source vocabulary."""
 
     index: Index
@@ -63,8 +65,7 @@ class Selector(NamedTuple):
         """Up to `pairs` distinct pairs; none if no word is known."""
         index = self.index
         ngrams = NGrams.of(Ragged(sentence, bounds_of([len(sentence)])), INDEXED_LENGTHS)
-        keys = ngrams.keys
-        rows = np.unique(find(index.slots, keys))
+        rows = np.unique(find(index.slots, ngrams.keys))
         rows = rows[rows >= 0]
         if not len(rows) or not len(sentence):
             return np.zeros(0, np.int32)
@@ -74,7 +75,7 @@ class Selector(NamedTuple):
         frequency = index.postings.bounds[rows + 1] - index.postings.bounds[rows]
         lists = index.postings.take(rows[np.argsort(frequency, kind="stable")])
         if self.method == "decay":
-            return self._by_decay(keys, np.unique(lists.values))
+            return self._by_decay(ngrams, lists.values)
         scores, chosen = np.empty(len(lists.values)), np.empty(self.pairs, np.int32)
         dice_scores(lists.values, index.source, index.target, self._affinity(ngrams), scores)
         return chosen[: take_turns(lists, scores, np.empty(len(scores), np.int64), chosen)]
@@ -86,15 +87,20 @@ class Selector(NamedTuple):
         weights = self.index.coefficients[places.values] * np.repeat(times, places.lengths)
         return np.bincount(partners.values[places.values], weights, self.target_words)
 
-    def _by_decay(self, keys: Array, candidates: Array) -> Array:
-        sources, numbering = self.index.source.take(candidates), Numbering()
-        numbering.add(keys)
-        ngrams = NGrams.of(sources, INDEXED_LENGTHS)
-        feature = find(numbering.slots, ngrams.keys)
-        row, feature = np.divmod(np.unique((ngrams.row * len(keys) + feature)[feature >= 0]), len(keys))
-        features = Ragged(feature, bounds_of(np.bincount(row, minlength=sources.rows)))
-        chosen, heap = np.empty(min(self.pairs, sources.rows), np.int64), np.empty(sources.rows, np.int64)
-        decay_greedily(features, sources.lengths**-0.5, np.zeros(len(keys)), heap, chosen)
+    def _by_decay(self, ngrams: NGrams, listed: Array) -> Array:
+        source, listed = self.index.source, np.sort(listed)
+        candidates = listed[np.diff(listed, prepend=-1) > 0]
+        lengths = source.bounds[candidates + 1] - source.bounds[candidates]
+        words, local = np.unique(ngrams.words, return_inverse=True)
+        number = np.zeros(self.index.partners.rows, np.int32)
+        number[words] = np.arange(1, len(words) + 1)
+        bigram = np.zeros((len(words) + 1, len(words) + 1), np.int32)
+        bigram[local[:-1] + 1, local[1:] + 1] = len(words) + np.arange(1, len(local))
+        features = Ragged(np.empty((2 * lengths + 1).sum(), np.int32), np.zeros(len(lengths) + 1, np.int64))
+        size = len(words) + len(local)
+        list_features(candidates, source, number, bigram, np.full(size, -1), features)
+        chosen, heap = np.empty(min(self.pairs, len(lengths)), np.int64), np.empty(len(lengths), np.int64)
+        decay_greedily(features, lengths**-0.5, np.ones(size), heap, chosen)
         return candidates[chosen]
 
     def save(self, folder: Path) -> None:

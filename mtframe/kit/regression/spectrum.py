@@ -2,8 +2,8 @@
 
     k(x, y) = sum over the n-grams g of  |g| count(g, x) count(g, y)
 
-So an n-gram's feature is its count times the root of its length. N-grams of two words or more may hold BEGIN
-and END, which tell a decoder where a translation can start and stop.
+So an n-gram's feature is its count times the root of its length. With `boundaries`, n-grams of two words
+or more may hold BEGIN and END, which tell a decoder where a translation can start and stop.
 """
 
 from collections.abc import Sequence
@@ -65,8 +65,10 @@ class Spectrum(NamedTuple):
     slots: Array
 
     @staticmethod
-    def of(sentences: Ragged, lengths: Sequence[int]) -> "Spectrum":
+    def of(sentences: Ragged, lengths: Sequence[int], boundaries: bool) -> "Spectrum":
         ngrams, numbering = NGrams.of(sentences, lengths), Numbering()
+        if not boundaries:
+            ngrams = ngrams.take(ngrams.inner)
         column, first = numbering.add(ngrams.keys)
         matrix = csr_array((np.sqrt(ngrams.length), (ngrams.row, column)), (sentences.rows, len(first)))
         return Spectrum(matrix, ngrams.take(first), numbering.slots)

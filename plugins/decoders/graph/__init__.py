@@ -18,8 +18,9 @@ class GraphDecoder(RegressionOptions, Decoder):
 
     name = "graph"
     uses_tables = False
+    boundaries = True
     score_names = ("words", "log_words", "edges", "jumps", "brevity")
-    initial_weights = (5.0, -0.5, 3.5, -0.7, 0.6)
+    initial_weights = (3.5, 1.0, 2.5, -1.0, 0.7)
 
     beam_size: int = option(50, "Paths of each length that are kept.", minimum=1, maximum=10**5, trains=False)
 

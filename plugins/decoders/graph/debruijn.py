@@ -2,6 +2,7 @@
 
 A word that is predicted 1.6 times has two tokens, of weights 1 and 0.6, and a path may use each once. A token
 is anchored at the source word that added most to its prediction, which gives the translation an alignment.
+The words of a source n-gram add alike, so their Dice coefficients with the token decide between them.
 An edge is a predicted n-gram of two words or more: it leads from its first n - 1 words to its last n - 1.
 """
 
@@ -77,7 +78,7 @@ class Predictor:
             which,
             np.einsum("sw,sp->wp", shares[:, voters], _spread(problem.ngrams, len(sentence))),
         )
-        row, anchor, weight = _tokens(by_position, floor)
+        row, anchor, weight = _tokens(by_position, self._dice(problem.pairs, sentence, words), floor)
         copied = np.flatnonzero(sentence == UNKNOWN) if len(row) else np.arange(len(sentence))
         best = np.argsort(-weight, kind="stable")[: MOST_TOKENS - len(copied)]
         edges = np.flatnonzero((features.length > 1) & (counts > floor / 2))
@@ -90,6 +91,23 @@ class Predictor:
             self._ratio,
         )
 
+    def _dice(self, pairs: Array, sentence: Array, words: Array) -> Array:
+        """(target words, source words): how alike their occurrences in the selected pairs are."""
+        index = self._regressor.selector.index
+        distinct, which = np.unique(sentence, return_inverse=True)
+        source, target = (
+            _holders(index.source.take(pairs), distinct)[which],
+            _holders(index.target.take(pairs), words),
+        )
+        return 2 * (target @ source.T) / (target.sum(axis=1)[:, None] + source.sum(axis=1))
+
+
+def _holders(sentences: Ragged, words: Array) -> Array:
+    """(sorted words, sentences): 1 where the sentence has the word."""
+    holds, wanted = np.zeros((len(words), sentences.rows)), np.isin(sentences.values, words)
+    holds[np.searchsorted(words, sentences.values[wanted]), sentences.row_of_value()[wanted]] = 1
+    return holds
+
 
 def _spread(ngrams: NGrams, length: int) -> Array:
     """(n-grams, source words): each n-gram's even share in its words."""
@@ -98,8 +116,8 @@ def _spread(ngrams: NGrams, length: int) -> Array:
     return covers / np.maximum(covers.sum(axis=1, keepdims=True), 1)
 
 
-def _tokens(by_position: Array, floor: float) -> tuple[Array, Array, Array]:
+def _tokens(by_position: Array, dice: Array, floor: float) -> tuple[Array, Array, Array]:
     """Each token's row of `by_position`, anchor and weight."""
     weights = np.minimum(by_position.sum(axis=1, keepdims=True) - np.arange(by_position.shape[1]), 1)
     row, rank = np.nonzero(weights > floor)
-    return row, np.argsort(-by_position, axis=1, kind="stable")[row, rank], weights[row, rank]
+    return row, np.argsort(-by_position * dice, axis=1, kind="stable")[row, rank], weights[row, rank]
