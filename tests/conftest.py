@@ -34,3 +34,11 @@ def small_run(tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("small")
     return mtframe.run(small_config(folder), folder / "run")
+
+
+@pytest.fixture
+def moses_cache(tmp_path_factory, monkeypatch):
+    """Where a moses.ini's files are compiled, instead of the user's cache."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setattr("mtframe.pipeline.moses_cache.cache_folder", lambda: folder)
+    return folder / "moses"

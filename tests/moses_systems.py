@@ -1,4 +1,4 @@
-"""Small Moses systems made of seeded random numbers, and the two decoders to run on them."""
+"""Small Moses systems made of plain or seeded random numbers, and the two decoders to run on them."""
 
 import os
 import random
@@ -15,6 +15,60 @@ SOURCE, TARGET = "abcde", "vwxyz"
 SENTENCES = "a b c\ne d a b\nb a 7 c\nc unknown d e\nd c b a e\na\n"
 NUMBER = re.compile(r"(?<![^ ])-?[0-9][0-9.]*(?:e[+-][0-9]+)?(?![^ ])")
 REORDERING_SCORES = {"msd": 3, "mslr": 4, "monotonicity": 2, "leftright": 2}
+
+TABLE = "a ||| x ||| 0.5 0.25 ||| 0-0\na ||| z ||| 0.25 0.25 ||| 0-0\nb ||| y ||| 1 1 ||| 0-0\n"
+ARPA = (
+    "\\data\\\nngram 1=6\nngram 2=1\n\n\\1-grams:\n-2\t<unk>\n-1\t<s>\n-1\t</s>\n-1\tx\n-1\ty\n-1\tz\n\n"
+    "\\2-grams:\n-0.5\tx y\n\n\\end\\\n"
+)
+INI = """\
+[mapping]
+0 T 0  # one table
+
+[feature]
+UnknownWordPenalty
+WordPenalty
+PhrasePenalty
+PhraseDictionaryMemory name=TM0 num-features=2 path=table input-factor=0 output-factor=0
+Distortion
+KENLM name=LM0 path=lm
+
+[weight]
+WordPenalty0= -1
+PhrasePenalty0= 0.1
+TM0= 0.2 0.3
+Distortion0= 0.4
+LM0= 0.5
+"""
+OLD_INI = """\
+[mapping]
+T 0
+[ttable-file]
+0 0 0 3 table5
+[lmodel-file]
+0 0 2 lm
+[ttable-limit]
+20
+0
+[weight-d]
+0.4
+[weight-l]
+0.5
+[weight-t]
+0.2
+0.3
+0.1
+[weight-w]
+-1
+"""
+
+
+def write_tiny_system(folder, text=INI):
+    """Small enough to work out by hand."""
+    files = {"table": TABLE, "table5": TABLE.replace(" ||| 0-0", " 2.718"), "lm": ARPA, "moses.ini": text}
+    for name, content in files.items():
+        (folder / name).write_text(content, "utf-8")
+    return folder / "moses.ini"
 
 
 def numbers(chance, count):

@@ -5,6 +5,8 @@ from itertools import product
 import pytest
 from moses_systems import SENTENCES, assert_same_lines, ours, theirs, write_old_system, write_system
 
+pytestmark = pytest.mark.usefixtures("moses_cache")
+
 NBEST = ("-n-best-list", "-", "8", "distinct", "-n-best-factor", "100000", "-include-segmentation-in-n-best")
 MARKED = (
     'a <n translation="v v||q" prob="0.9||0.3">b c</n> d\n'
