@@ -79,7 +79,7 @@ class Options:
         return Phrases(self, source_vocabulary, target_vocabulary)
 
 
-class Phrases(dict[int, Phrase]):
+class Phrases:
     """Options one by one, each made when first asked for."""
 
     def __init__(
@@ -97,16 +97,13 @@ class Phrases(dict[int, Phrase]):
             target.tokens.bounds.tolist(),
         )
         self._links = options.links.values, options.links.bounds.tolist()
-        self._count = len(options)
+        self._made: list[Phrase | None] = [None] * len(options)
 
-    def __iter__(self) -> Iterator[Phrase]:  # type: ignore[override]
-        return map(self._make, range(self._count))
+    def __iter__(self) -> Iterator[Phrase]:
+        return map(self._make, range(len(self._made)))
 
-    def __len__(self) -> int:
-        return self._count
-
-    def __missing__(self, row: int) -> Phrase:
-        phrase = self[row] = self._make(row)
+    def __getitem__(self, row: int) -> Phrase:
+        phrase = self._made[row] = self._made[row] or self._make(row)
         return phrase
 
     def _make(self, row: int) -> Phrase:

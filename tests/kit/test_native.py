@@ -143,6 +143,11 @@ COUNTERS = {
         {"ones": np.ones(1, np.float16), "score": lambda self, phrase: self.ones[0] * len(phrase.target_ids)},
         "runs as Python",
     ),
+    "a generator": (
+        PhraseFeature,
+        {"score": lambda _, p: sum(1 for _ in p.target_ids)},
+        "generator expression",
+    ),
     "writes to self": (PhraseFeature, {"score": count_on_self}, "because it sets self.calls"),
     "a tuple as the state": (
         StatefulFeature,

@@ -37,8 +37,7 @@ def test_the_tutorial(tmp_path):
             assert code in output
         else:
             (folder / re.fullmatch("Save this as `(.*)`:", text)[1]).write_text(code, "utf-8")
-    (ablation,) = folder.glob("*/ablation.json")
-    assert json.loads(ablation.read_bytes())["variants"]["+repeats"]["p"] > 0.05
+    assert json.loads((folder / "run" / "ablation.json").read_bytes())["variants"]["+repeats"]["p"] > 0.05
     assert set(shell.packages.iterdir()) == before
     assert "repeats" not in {each["name"] for each in json.loads(shell("mtframe plugins --json"))}
 

@@ -66,7 +66,8 @@ class Interpreted:
         server = _serve(feature, self.phrases, numbers, weigh, scratch, self._errors)
         next(server)
         self._callback = _CALLBACK(server.send)
-        self._words[:_HEADER_WORDS] = ctypes.cast(self._callback, ctypes.c_void_p).value, width, 64 - bits
+        address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        self._words[:_HEADER_WORDS] = address, width, 64 - bits
         self.function: int = _function().address
         self.data: int = self._words.ctypes.data
 
@@ -95,7 +96,7 @@ def _serve(
     came while the search ran, which a function would meet before its first line.
     """
     states, width, extend, isfinite = list(numbers), len(scratch), feature.extend, math.isfinite
-    number = 0
+    number, phrase_of = 0, cache(phrases.__getitem__)  # in C, so quicker than the method
     try:
         while True:
             key = yield number
@@ -105,7 +106,7 @@ def _serve(
                 if scores is None:
                     scores = {} if weigh else (0.0,) * width
             else:
-                step = extend(states[number], phrases[option])
+                step = extend(states[number], phrase_of(option))
                 try:
                     state, scores = step
                     number = numbers.setdefault(state, len(states))

@@ -66,8 +66,10 @@ def compile_feature(
         raise
     except Exception as error:
         complaint = re.sub(r"\x1b\[[\d;]*m", "", str(error)) or type(error).__name__
-        refusal.parent.mkdir(parents=True, exist_ok=True)
-        refusal.write_text(complaint, "utf-8")
+        # Only numba's own verdict is kept: any other error may be gone next time.
+        if type(error).__module__.startswith("numba."):
+            refusal.parent.mkdir(parents=True, exist_ok=True)
+            refusal.write_text(complaint, "utf-8")
         raise NotCompilableError(_reason(complaint, feature)) from None
     return int(_compiled[digest].address)
 
@@ -108,6 +110,12 @@ def _reason(complaint: str, feature: Any) -> str:
         return f"it sets self.{written[1]}"
     if unknown := re.search(r"Untyped global name '(\w+)'", complaint):
         return f"it uses {unknown[1]}, which numba cannot compile"
+    if unknown := re.search(r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'", complaint):
+        return (
+            f"it uses {unknown[2]}.{unknown[1]}. A function of your own is compiled if imported by its name"
+        )
+    if "yield in a closure" in complaint:
+        return "it has a generator expression. A loop would be compiled"
     if "_as_state" in complaint:
         return "its state is not an int"
     if re.search(r"Function\(<function (store|store_final)\b", complaint):

@@ -69,8 +69,10 @@ def fingerprint(value: Any, seen: set[int]) -> Any:
         return getattr(value, "_fields", None), [fingerprint(member, seen) for member in value]
     if isinstance(value, int | float | str | bytes | np.generic | None):
         return value
-    if isinstance(value, types.ModuleType | types.BuiltinFunctionType | np.ufunc | type):
+    if isinstance(value, types.ModuleType | types.BuiltinFunctionType | np.ufunc):
         return value.__name__
+    if isinstance(value, type):  # of named tuples, or an enum
+        return value.__name__, getattr(value, "_fields", None), repr(getattr(value, "__members__", None))
     return type(value).__name__
 
 

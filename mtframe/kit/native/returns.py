@@ -23,7 +23,7 @@ def checked_scores(scores: Any, width: int) -> tuple[float, ...]:
 
 
 def _floats(scores: Any) -> tuple[float, ...]:
-    if type(scores) is not tuple and isinstance(scores, Mapping):
+    if isinstance(scores, Mapping):
         raise BadScoresError(f"it returned {scores!r:.80}. A feature that returns a dict sets sparse = True")
     try:
         # Adding 0.0 refuses the strings that `float` would read.
