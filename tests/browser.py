@@ -34,19 +34,24 @@ onload = () => seen.textContent = JSON.stringify([...document.querySelectorAll("
 
 def view(pages, folder, dark=False):
     """What each page shows on a phone's screen."""
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not chromium:
-        pytest.skip("needs chromium on PATH")
     frames = [
         f'<iframe width="360" srcdoc="{html.escape(page.read_text("utf-8"))}"></iframe>' for page in pages
     ]
     harness = folder / "harness.html"
     harness.write_text(_HARNESS.format(frames="".join(frames)), "utf-8")
-    flags = [*_FLAGS.split(), f"--user-data-dir={folder / 'profile'}"]
+    return seen_at(harness.as_uri(), folder, dark)
+
+
+def seen_at(url, folder, dark, *more_flags):
+    """The JSON that the page's script puts in its `<pre id="seen">`."""
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not chromium:
+        pytest.skip("needs chromium on PATH")
+    flags = [*_FLAGS.split(), *more_flags, f"--user-data-dir={folder / 'profile'}"]
     flags.append(f"--blink-settings=preferredColorScheme={0 if dark else 1}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")
-    done = subprocess.run([chromium, *flags, harness.as_uri()], capture_output=True, check=True, timeout=120)
+    done = subprocess.run([chromium, *flags, url], capture_output=True, check=True, timeout=120)
     return json.loads(
         html.unescape(re.search('<pre id="seen">(.*?)</pre>', done.stdout.decode(), re.DOTALL)[1])
     )

@@ -18,6 +18,7 @@ from mtframe.cli import (
     reordering,
     rerank,
     run,
+    serve,
     translate,
 )
 
@@ -50,6 +51,7 @@ def _options(
 app.command()(demo.demo)
 app.command()(run.run)
 app.command()(translate.translate)
+app.command()(serve.serve)
 app.command()(ablate.ablate)
 app.command()(explain.explain)
 app.command()(reordering.reordering)

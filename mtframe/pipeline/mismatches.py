@@ -17,8 +17,8 @@ _MARKING_COUNT, _MARKING_RATIO = 3, 5
 _SWAPPED_PAIRS, _SWAPPED_SHARE, _SWAPPED_LEAST = 20, 0.7, 5
 _SCRIPT_SAMPLE = 100
 _NEAR_OFFSETS, _FAR_OFFSETS = 5, 3
-# In variances of the log length: the most that a line counts, what it must gain by a shift, and the total.
-_MISFIT_CAP, _SHIFT_MARGIN, _SHIFT_EVIDENCE = 1.0, 0.1, 15.0
+# In variances of the log length: the most that a line counts, and what it must gain by a shift.
+_MISFIT_CAP, _SHIFT_MARGIN = 1.0, 0.1
 
 
 class Stretch(NamedTuple):
@@ -87,7 +87,9 @@ def _main_script(text: Text) -> str:
 
 def shifted_stretch(lines: Array, source_lengths: Array, target_lengths: Array) -> tuple[Stretch, int] | None:
     """Lines at which the source's lengths fit those of the target's `offset` lines on, and that offset."""
-    if len(lines) < _SHIFT_EVIDENCE:
+    # Where lengths are unrelated, the best stretch that chance gives grows with the log of their number.
+    needed = 3 + 2 * np.log1p(len(lines))
+    if len(lines) < needed:
         return None
     source, target = (_standardised(lines, lengths) for lengths in (source_lengths, target_lengths))
     in_place, found = _misfit(source, target), []
@@ -95,7 +97,7 @@ def shifted_stretch(lines: Array, source_lengths: Array, target_lengths: Array) 
         gains = in_place - _misfit(source, np.roll(target, -offset)) - _SHIFT_MARGIN
         found.append((best_stretch(np.nan_to_num(gains)), offset))
     best = max(found, key=lambda each: each[0].evidence)
-    return best if best[0].evidence >= _SHIFT_EVIDENCE else None
+    return best if best[0].evidence >= needed else None
 
 
 def _standardised(lines: Array, lengths: Array) -> Array:

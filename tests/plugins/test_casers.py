@@ -75,7 +75,7 @@ def test_turkish_capital(tmp_path):
 def test_whole_corpus_starts_are_those_of_each_sentence(rows):
     text = Text.from_words(rows)
     expected = [
-        text.tokens.bounds[row] + at for row, words in enumerate(rows) for at in truecase._starts(words)
+        text.tokens.bounds[row] + at for row, words in enumerate(rows) for at in truecase.first_words(words)
     ]
     assert np.flatnonzero(truecase._start_mask(text, text.vocabulary.words)).tolist() == expected
 

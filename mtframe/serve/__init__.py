@@ -1,0 +1,1 @@
+"""A translator behind LibreTranslate's HTTP API."""
