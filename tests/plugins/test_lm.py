@@ -16,7 +16,8 @@ from mtframe_plugins.features.lm import LanguageModel
 
 CONTEXT = TrainingContext(Corpus.from_lines(TINY_LINES, TINY_LINES))
 NO_CORPUS = SimpleNamespace(
-    tokenize=lambda lines, side: (line.lower().split() for line in lines if side == "target")
+    verbatim=False,
+    tokenize=lambda lines, side: (line.lower().split() for line in lines if side == "target"),
 )
 PHRASES = [("the", "man"), (), ("rides", "a", "zebra"), ("runs", "<s>")]
 

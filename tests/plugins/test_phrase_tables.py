@@ -136,7 +136,7 @@ def test_reordering_types(tmp_path, kind, columns, unit):
     probabilities, with_target = np.arange(1, max(columns) + 2) / 10, "fe" in kind
     path = tmp_path / "table"
     path.write_text(f"a ||| {'x ||| ' * with_target}{' '.join(map(str, probabilities))}\n")
-    model = trained(Lexicalized(path=path, type=kind), None, tmp_path)
+    model = trained(Lexicalized(path=path, type=kind, escaped=False), None, tmp_path)
     assert (model.columns, model.unit, len(set(model.score_names))) == (columns, unit, len(probabilities))
     listed, other_target = np.exp(model.score_all(options_for([("a", "x"), ("a", "y")])))
     np.testing.assert_allclose(listed, probabilities, rtol=1e-6)
