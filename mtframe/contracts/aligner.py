@@ -1,6 +1,7 @@
 """A word aligner. Write `align`."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 from mtframe.contracts.plugin import Plugin
 from mtframe.contracts.ragged import Ragged
@@ -10,6 +11,9 @@ from mtframe.contracts.workers import Workers
 
 class Aligner(Plugin, ABC):
     """Chosen by `[aligner] use`. It is trained, loaded, and then applied to the training corpus."""
+
+    # True if its links count the words of the user's files, which no text step may then rewrite.
+    needs_original_words: ClassVar[bool] = False
 
     @abstractmethod
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:

@@ -74,5 +74,13 @@ class TextStep(Plugin, ABC):
     # Steps run from the lowest to the highest.
     position: ClassVar[int] = 50
 
+    def rewrites_corpus(self) -> bool:
+        """Whether the source side of the training corpus goes through `apply` too, before it is aligned.
+
+        Such a step trains on the corpus as it was, without alignments. The system's source vocabulary is that
+        of its output, so it must save its own.
+        """
+        return False
+
     @abstractmethod
     def apply(self, words: Sequence[str]) -> list[str]: ...

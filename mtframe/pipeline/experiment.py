@@ -25,6 +25,7 @@ from mtframe.pipeline.data import Row
 from mtframe.pipeline.evaluation import evaluate
 from mtframe.pipeline.parts import Choice
 from mtframe.pipeline.prepare import prepare
+from mtframe.pipeline.rewriting import rewrite
 from mtframe.pipeline.space import with_features_in_batches
 from mtframe.pipeline.steps import Step, Store, key_of
 from mtframe.pipeline.system import SecondPass
@@ -46,7 +47,7 @@ class Experiment:
         data = config.data
         tune_rows = data.read(data.tune or ())
         self.test_sets = {dataset.name: data.read([dataset]) for dataset in data.test or ()}
-        self.prepared = prepare(config, store, workers)
+        self.prepared, self._rewriters = rewrite(prepare(config, store, workers), config, store, workers)
         if data.test is None:
             self.test_sets = {"test": self.prepared.held_out("test")}
         if data.tune is None:
@@ -75,8 +76,9 @@ class Experiment:
         """Every part trained, but for the second pass."""
         blueprint = self.prepared.blueprint
         for section, choices in (*self.config.parts.items(), ("decoder", [self.config.decoder])):
+            done = self._rewriters if section == "text" else {}
             blueprint = blueprint.with_section(
-                section, [self.trainer.place(section, choice) for choice in choices]
+                section, [done.get(choice.name) or self.trainer.place(section, choice) for choice in choices]
             )
         return blueprint
 

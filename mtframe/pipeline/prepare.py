@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress
@@ -61,6 +62,13 @@ class Prepared:
     @cached_property
     def origins(self) -> Origins:
         return load_origins(self._folder, self.counts["lines"])
+
+    def copy_with_source(self, source: Text, folder: Path) -> None:
+        """Fills `folder` like this one, but for other words on the source side."""
+        shutil.copytree(self._folder, folder, dirs_exist_ok=True)
+        source = _by_frequency(source)
+        save_vocabularies(folder, [source.vocabulary, self.blueprint.vocabularies[1]])
+        save_ragged(folder, "source", source.tokens)
 
     def held_out(self, name: str) -> list[Row]:
         return [tuple(row) for row in json.loads((self._folder / f"{name}.json").read_bytes())]

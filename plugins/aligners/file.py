@@ -18,6 +18,7 @@ class File(Aligner):
     """
 
     name = "file"
+    needs_original_words = True
 
     path: Path = option(
         attrs.NOTHING, "A line of links such as `0-0 1-2` for each line of the training corpus, source first."

@@ -8,10 +8,11 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from mtframe import FIRST_WORD, TextStep, TrainingContext, hookimpl, option
+from mtframe import FIRST_WORD, TextStep, TrainingContext, Vocabulary, hookimpl, option
 from mtframe.kit.storage import load_array, require, save_array
 
 LONGEST_COMPOUND = 64
+_WORDS = "words.txt"
 _REMEMBERED = 1 << 16
 
 
@@ -23,18 +24,30 @@ class CompoundSplit(TextStep):
     """
 
     name = "compound_split"
+    version = 2
     position = 40
 
     min_length: int = option(3, "The fewest letters in a part.", minimum=1, trains=False)
     max_parts: int = option(2, "The most parts.", minimum=2, maximum=4, trains=False)
     fillers: list[str] = option([], 'What may stand between parts, such as ["s", "es", "-"].', trains=False)
     known: bool = option(False, "Also split a known word, if its parts are more frequent.", trains=False)
+    corpus: bool = option(
+        False,
+        "Split the training corpus too, so that parts are learnt from compounds. Implies `known`. "
+        "Parts are split again, and a word that the target side has stays whole.",
+        trains=False,
+    )
+
+    def rewrites_corpus(self) -> bool:
+        return self.corpus
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         source = context.corpus.source
+        source.vocabulary.save(folder / _WORDS)
         save_array(folder, "counts", np.bincount(source.tokens.values, minlength=len(source.vocabulary)))
 
     def load(self, folder: Path) -> None:
+        self.source_vocabulary = Vocabulary.load(folder / _WORDS)
         self._counts, words = load_array(folder, "counts", np.int64), self.source_vocabulary.words
         require(len(self._counts) == len(words), folder / "counts.npy", "it does not fit the vocabulary")
         # A part loses its capital inside a compound, and gets back its commonest spelling.
@@ -47,13 +60,16 @@ class CompoundSplit(TextStep):
 
     def _best_split(self, word: str) -> Sequence[str]:
         count = self._counts[self.source_vocabulary[word]]
-        if (count and not self.known) or len(word) > LONGEST_COMPOUND or not word.replace("-", "").isalpha():
+        stays = word in self.target_vocabulary if self.corpus else count and not self.known
+        if stays or len(word) > LONGEST_COMPOUND or not word.replace("-", "").isalpha():
             return (word,)
         splits = [split for split in self._splits(word.lower(), self.max_parts) if len(split) > 1]
         best = max(splits, key=self._mean_count, default=None)
         if best is None or self._mean_count(best) <= count:
             return (word,)
-        return tuple(self.source_vocabulary.words[part] for part in best)
+        parts = [self.source_vocabulary.words[part] for part in best]
+        # A part that is a compound itself is no longer in the rewritten corpus.
+        return self.apply(parts) if self.corpus else parts
 
     def _mean_count(self, split: Sequence[int]) -> float:
         return float(math.prod(float(self._counts[part]) for part in split) ** (1 / len(split)))

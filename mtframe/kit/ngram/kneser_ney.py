@@ -44,6 +44,14 @@ def estimate(text: Text, order: int, prune: Sequence[int] = ()) -> BackoffModel:
     return model if kept.all() else _without_pruned(model, kept)
 
 
+def estimate_symbols(sentences: Ragged, size: int, order: int) -> BackoffModel:
+    """The model of rows of int32 ids from FIRST_WORD up to `size`, such as word classes. It keeps their ids."""
+    trie, counts = count_ngrams(sentences, size, order)
+    # A small alphabet has no rare symbols to estimate discounts from, and that is no fault of the text.
+    estimates = _interpolate(trie, counts, np.ones(len(counts), bool), warn=False)
+    return BackoffModel(Vocabulary(map(str, range(FIRST_WORD, size))), trie, *estimates)
+
+
 def pruning_thresholds(prune: Sequence[int], order: int) -> list[int]:
     """One threshold for each order."""
     if len(prune) > order:
@@ -93,7 +101,7 @@ def _adjusted_counts(trie: Trie, counts: Array, order: int) -> Array:
     return adjusted
 
 
-def _interpolate(trie: Trie, counts: Array, kept: Array) -> tuple[Array, Array]:
+def _interpolate(trie: Trie, counts: Array, kept: Array, warn: bool = True) -> tuple[Array, Array]:
     """The log10 probability and back-off weight of every n-gram."""
     log_probability, backoff = np.zeros(len(counts), np.float32), np.zeros(len(counts), np.float32)
     probability = np.array([1 / (np.count_nonzero(kept[trie.level(1)]) - 1)])  # uniform over all but BEGIN
@@ -116,7 +124,7 @@ def _interpolate(trie: Trie, counts: Array, kept: Array) -> tuple[Array, Array]:
         probability = (adjusted - given_up) / total.take(context) + weight.take(context) * lower
         log_probability[level], backoff[below] = np.minimum(np.log10(probability), 0), np.log10(weight)
     log_probability[1 + BEGIN] = backoff[EMPTY] = 0
-    if fallen_back:
+    if fallen_back and warn:
         log.warning(
             "The language model's text is too small or too repetitive to estimate discounts for order %s. "
             "Using 0.5, 1 and 1.5.",
