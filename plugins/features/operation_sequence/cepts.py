@@ -125,13 +125,11 @@ def _write_steps(pairs: Pairs, twins: Array, cepts: Array, steps: Steps) -> None
         length = pairs.target.bounds[pair + 1] - offset
         steps.bounds[pair + 1] = steps.bounds[pair]
         _label(pairs.links, pair, width, length, cepts)
-        _append_unlinked(pairs, pair, cepts, np.int64(0), steps)
+        _append_unlinked(pairs, pair, cepts, 0, steps)
         for word in range(length):
             cept = cepts[1, word]
             if cept == UNLINKED:
-                _append(
-                    steps, pair, combine(TARGET_SEED, pairs.target.values[offset + word]), np.int64(NOWHERE)
-                )
+                _append(steps, pair, combine(TARGET_SEED, pairs.target.values[offset + word]), NOWHERE)
             elif cept != NOWHERE:
                 key = _cept_key(pairs, pair, twins, cepts, word)
                 for position in range(cept, width):

@@ -5,8 +5,6 @@ rightmost word generated; and `holes`, whose bit k says that the word at frontie
 A gap is a run of holes. A hole that has dropped out of the bits is forgotten: a jump to it passes all the others.
 """
 
-import numpy as np
-
 from mtframe import Array
 from mtframe.kit.kernel import inner, lean_kernel
 
@@ -63,9 +61,9 @@ def write_sequences(steps: Steps, operations: Array, bounds: Array) -> None:
     """Each sentence pair's steps, with the moves between them."""
     used = 0
     for pair in range(len(steps.deletions)):
-        cursor = frontier = holes = np.int64(0)
+        cursor = frontier = holes = 0
         for index in range(steps.bounds[pair], steps.bounds[pair + 1]):
-            position = np.int64(steps.positions[index])
+            position = steps.positions[index]
             if position != NOWHERE:
                 moves = moves_to(cursor, frontier, holes, position)
                 while moves:
