@@ -73,9 +73,13 @@ class _Parser(HTMLParser):
     def pieces(self, document: str) -> list[Piece]:
         try:
             self.feed(document)
-            self.close()
         except AssertionError as error:  # How html.parser refuses an unknown `<![`.
             raise MtframeError(f"the HTML cannot be read ({error})") from None
+        # What is left is text, or a tag that never ends, on which `close` would take quadratic time.
+        if re.match("<[A-Za-z/!?]", self.rawdata):
+            self._note("block")
+        elif self.rawdata:
+            self._note("text", html.unescape(self.rawdata))
         return list(self._cut(document))
 
     def _cut(self, document: str) -> Iterator[Piece]:

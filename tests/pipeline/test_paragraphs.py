@@ -41,6 +41,7 @@ def system(folder):
         ("en", '"Stop!", He said. it went on'),
         ("en", '<p>One.</p>|<p title="A. B">See www.a.org/B.C. |{name} left.</p>'),
         ("de", "Dr. Müller kam am 3. Oktober, z. B. Montag bzw. Dienstag. |„Gut.“ |»Ja!« |Ende"),
+        ("de", "Hr. Meier zahlt inkl. Steuer. |Gut."),
         ("fr", "« Bonjour ! » |M. Dupont part."),
         ("es", "Hola. |¿Qué tal?"),
         ("zh", "下雨了。|“真的吗？”|他问。"),

@@ -75,6 +75,8 @@ def test_line_breaks_and_indents_are_kept(client):
         ("<script>Der Kaffee<1</script><!-- Kaffee -->", "<script>Der Kaffee<1</script><!-- Kaffee -->"),
         ("<b translate=no><b>a</b>Kaffee</b><p>Der Kaffee", "<b translate=no><b>a</b>Kaffee</b><p>The coffee"),
         ("Der Kaffee<br>Die Küche", "The coffee<br>The kitchen"),
+        ("Der Kaffee &", "The coffee &amp;"),
+        ("Der Kaffee <a <a href='", "The coffee <a <a href='"),
         ("", ""),
     ],
 )  # fmt: skip

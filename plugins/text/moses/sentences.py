@@ -15,6 +15,12 @@ _WIDE_ENDS = frozenset("。！？")
 _CLOSERS = frozenset(")]}”’」』）】》〉")
 # These close a quotation in one language and open one in another, so the spacing decides.
 _QUOTES = frozenset("\"'“‘«»‹›")
+# Common abbreviations that Moses's lists lack. They lose their stop in tokenising, but end no sentence.
+_MORE_ABBREVIATIONS = {
+    "de": {"Fa", "Fr", "Hr", "Str", "Tel", "bspw", "bzgl", "einschl", "exkl", "gem", "inkl", "lt", "zzgl"},
+    "en": {"Ave", "Blvd", "Co", "Dept", "Ft", "Inc", "Jr", "Ltd", "Mt", "Rd", "approx", "cf", "incl"},
+    "fr": {"Dr", "Me", "Mlle", "Mme", "Pr", "St", "Ste", "bd", "env"},
+}
 _CONTINUING = frozenset(",;:，、；：")
 
 
@@ -23,6 +29,8 @@ def sentence_breaks(words: Sequence[str], line: str, language: str) -> list[int]
     while position < len(words):
         stop, position = words[position], position + 1
         if stop not in SENTENCE_ENDS:
+            continue
+        if stop == "." and placed[position - 1].before in _MORE_ABBREVIATIONS.get(language, ()):
             continue
         while position < len(words) and _closes(placed[position], stop, language):
             position += 1
