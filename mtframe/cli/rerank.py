@@ -52,7 +52,8 @@ def train(
     quiet: Quiet = False,
 ) -> None:
     """Learn to choose better from n-best lists, by their own scores and those of added features."""
-    from mtframe.pipeline.rescoring_training import Request, train_reranker
+    from mtframe.pipeline.rescoring_plan import Request
+    from mtframe.pipeline.rescoring_training import train_reranker
 
     request = Request(nbest, reference, source, use, enable or (), settings or (), config, plugin or ())
     with reporting(jobs, quiet) as workers:
