@@ -85,8 +85,8 @@ class OutputSettings(NamedTuple):
     def _surface(self, words: Sequence[str], phrases: Phrases, spell: Callable[[str], str]) -> str:
         if not self.segmentation:
             return spell(_spaced(words))
-        spans = ((spell(phrase["target"]), *phrase["source_span"]) for phrase in phrases)
-        return _spaced(f"{target} |{start}-{end - 1}|" for target, start, end in spans if target)
+        spans = ((spell(phrase["target"]), phrase["source_span"]) for phrase in phrases)
+        return _spaced(f"{target} |{start}-{end - 1}|" for target, (start, end) in spans if target)
 
 
 def alignment_line(phrases: Phrases, links: Links) -> str:

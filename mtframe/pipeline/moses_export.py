@@ -139,7 +139,7 @@ class _Exporter:
         with part.offer.blamed("writing its model for Moses"):
             lines: Sequence[MosesLine] = part.plugin.to_moses(export)
         if not lines:
-            self.left_out.append(f"the {what} '{part.name}', which Moses does not have")
+            self.left_out.append(f"the {what} '{part.name}', which cannot be written for Moses")
         return lines
 
     def _file(self, part: Part, name: str) -> Path:

@@ -86,6 +86,7 @@ def test_a_line_is_answered_before_the_next_is_sent(tmp_path):
         (("-n-best-list", "file", "0"), "from 1 to 100,000"),
         (("-threads", "0"), "-threads must be 'all'"),
         (("-dl", "far"), "-dl must be one whole number"),
+        (("-dl", "100"), "-dl must be at most 62"),
         (("-i", "no-such-file"), "does not exist"),
         (("-weight-overwrite", "LM= 1"), "Did you mean 'LM0'"),
         (("-t", "input.txt"), "neither true nor false"),

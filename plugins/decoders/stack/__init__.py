@@ -38,7 +38,7 @@ class StackDecoder(Decoder):
     def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
         from .moses_settings import options_from
 
-        return options_from(settings)
+        return options_from(settings, WIDEST_JUMP)
 
     def to_moses(self, export: MosesExport) -> list[MosesLine]:
         from .moses_settings import settings_from

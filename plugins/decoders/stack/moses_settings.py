@@ -18,20 +18,22 @@ MOSES_DEFAULTS = {
 LARGEST_STACK = 10**6
 
 
-def options_from(settings: Mapping[str, str]) -> dict[str, Any]:
+def options_from(settings: Mapping[str, str], widest_jump: int) -> dict[str, Any]:
     """An error's message follows the name of the setting."""
     if any(name not in MOSES_DEFAULTS for name in settings):
         raise MtframeError("is not supported. Remove it, or check its spelling.")
     values = MOSES_DEFAULTS | dict(settings)
     if (algorithm := _whole(values["search-algorithm"])) not in (0, 1):
         raise MtframeError("must be 0 or 1. Chart decoding of syntax models is not supported.")
+    if (distortion_limit := _whole(values["distortion-limit"])) > widest_jump:
+        raise MtframeError(f"must be at most {widest_jump}. Write -1 for the widest.")
     threshold = _probability(values["beam-threshold"])
     return {
         "search": "cube" if algorithm else "beam",
         "pop_limit": _whole(values["cube-pruning-pop-limit"]),
         "stack_size": min(_whole(values["stack"]), LARGEST_STACK) or LARGEST_STACK,
         "beam_threshold": abs(math.log(threshold)) if threshold else None,
-        "distortion_limit": max(_whole(values["distortion-limit"]), -1),
+        "distortion_limit": max(distortion_limit, -1),
         "table_limit": _whole(values["table-limit"]),
     }
 
