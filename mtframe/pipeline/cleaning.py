@@ -146,7 +146,7 @@ def _characters(text: Text) -> Array:
 
 def _has_extreme_ratio(corpus: Corpus) -> Array:
     source, target = _characters(corpus.source), _characters(corpus.target)
-    usual = np.sqrt(np.median(source / target))
+    usual = np.sqrt(np.median(source / target)) if len(corpus) else 1.0
     ratio = (source / usual + _RATIO_PADDING) / (target * usual + _RATIO_PADDING)
     return np.abs(np.log(ratio)) > np.log(EXTREME_RATIO)
 

@@ -174,6 +174,7 @@ path = "{0}/reordering-table.gz"
 """
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_files_are_tuned_again_without_a_corpus(exported, tmp_path):
     rest = FILES.format((exported / "moses").as_posix()) + '[tune]\nrounds = 2\nstart = "uniform"\n'
     result = run(tmp_path, f"{sets('tune')}test = '{SMALL / 'tune'}'\ntokenize = \"none\"", rest)

@@ -35,6 +35,7 @@ def moses(tmp_path_factory):
         ("a", ("-weight-overwrite", "TM0= -1 x"), "z \n"),
         ("a new 7up b", ("-drop-unknown", "-dl", "0", "-t"), "x |0-0| 7up |2-2| y |3-3| \n"),
         ("new", ("-du",), "\n"),
+        ("a\nb", ("-print-id", "-start-translation-id", "5"), "5 x \n6 y \n"),
         ("b <wall/> a", (*FREE, "-xml-input", "ignore"), "y x \n"),
         ('<n translation="q">a</n> b', ("-xi", "ignore"), "x y \n"),
         ('<n translation="q r">a b</n>', ("-xi", "exclusive"), "q r \n"),

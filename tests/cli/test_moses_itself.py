@@ -44,7 +44,7 @@ def test_each_reordering_type(tmp_path, kind):
         # Monotone, since Moses does not score the end of a sentence whose last phrase is a dropped word.
         (*NBEST, "-dl", "0", "-drop-unknown"),
         (*NBEST, "-weight-overwrite", "LM0= -0.2 TM1= x 3", "-feature-overwrite", "LM1 tuneable=false"),
-        ("-t", "-print-alignment-info", "-print-id", "-output-hypo-score", "-start-translation-id", "5"),
+        ("-t", "-print-alignment-info", "-print-id", "-output-hypo-score"),
         ("-t", "-drop-unknown", "-dl", "0"),
         ("-show-weights",),
     ],
