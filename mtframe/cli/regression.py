@@ -22,7 +22,7 @@ def regression(
         list[str] | None,
         typer.Option(metavar="N,N", help="Lengths of n-grams. [default: 1, then 2, then 1,2]"),
     ] = None,
-    pairs: Annotated[int, typer.Option(min=1, max=2000, help="Training pairs for each sentence.")] = 100,
+    pairs: Annotated[int, typer.Option(min=1, max=1000, help="Training pairs for each sentence.")] = 100,
     selection: Annotated[
         str, typer.Option(metavar="NAME", help="decay, dice, dice_product or random.")
     ] = "decay",

@@ -8,6 +8,7 @@ problem     Problem: the matrices for one sentence
 learners    ridge, and lasso by way of `stagewise`
 rivals      the other learners that the paper compares
 measures    precision, recall and F1 of predicted n-grams, and tuning for F1
+coverage    how many of a sentence's n-grams the training pairs hold
 regressor   Regressor: all of that as a plugin trains and loads it
 pieces      cutting long sentences, and remembering what was learned for each piece
 """

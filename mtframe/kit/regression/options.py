@@ -13,7 +13,7 @@ LONGEST_NGRAM = 7
 
 @attrs.define(slots=False)
 class SelectionOptions:
-    pairs: int = option(250, "Training pairs to select for each sentence.", minimum=1, maximum=2000)
+    pairs: int = option(250, "Training pairs to select for each sentence.", minimum=1, maximum=1000)
     selection: Method = option(
         "decay",
         "How they are chosen: by feature decay, by Dice's coefficient, by the same with a product below the line, "

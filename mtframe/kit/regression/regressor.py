@@ -41,10 +41,8 @@ class Trial(NamedTuple):
         selector: Selector, corpus: Corpus, pairs: Corpus, lengths: Sequence[int], boundaries: bool = False
     ) -> "Trial":
         """`corpus` is the selector's."""
-        source, target = (
-            pairs.source.ids(corpus.source.vocabulary),
-            pairs.target.rebased(corpus.target.vocabulary),
-        )
+        source = pairs.source.ids(corpus.source.vocabulary)
+        target = pairs.target.rebased(corpus.target.vocabulary)
         return Trial(
             [Problem.of(selector, source.row(row), lengths, boundaries) for row in range(len(pairs))],
             [distinct_ngrams(target.tokens.row(row), lengths) for row in range(len(pairs))],
@@ -88,16 +86,10 @@ class Regressor(NamedTuple):
         settings, threshold, tuning = middle(grid), UNTUNED_THRESHOLD, context.tuning
         rows = np.flatnonzero(tuning.source.lengths <= LONGEST_PIECE) if tuning else np.zeros(0, np.int64)
         if len(rows):
-            trial = Trial.of(
-                selector,
-                context.corpus,
-                tuning.take(spread(rows, TUNING_SENTENCES)),
-                options.ngrams,
-                options.boundaries,
-            )
-            settings, best = tune(
-                grid, partial(trial.outcome, partial(prediction, options.learner), context.workers)
-            )
+            sample = tuning.take(spread(rows, TUNING_SENTENCES))
+            trial = Trial.of(selector, context.corpus, sample, options.ngrams, options.boundaries)
+            predict = partial(prediction, options.learner)
+            settings, best = tune(grid, partial(trial.outcome, predict, context.workers))
             # A handful of sentences can favour predicting everything, or nothing.
             threshold = float(np.clip(best, 0.1, 0.9))
             log.info("%s: %s, threshold %.2f", options.learner, described(settings), threshold)
@@ -110,11 +102,8 @@ class Regressor(NamedTuple):
             settings = {name: float(stored[name]) for name in (*GRIDS[options.learner], "threshold")}
         except (OSError, ValueError, TypeError, KeyError) as error:
             raise unreadable(folder / _SETTINGS, error) from None
-        require(
-            all(0 < value < np.inf for value in settings.values()),
-            folder / _SETTINGS,
-            "a setting is not positive",
-        )
+        positive = all(0 < value < np.inf for value in settings.values())
+        require(positive, folder / _SETTINGS, "a setting is not positive")
         selector = Selector.load(folder, options.selection, options.pairs, source, target)
         threshold = settings.pop("threshold")
         return Regressor(selector, options.ngrams, options.boundaries, options.learner, settings, threshold)

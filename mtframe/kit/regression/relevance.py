@@ -3,7 +3,7 @@
     dice:   the sum, over the words y of U's n-grams and the words t of T, of dice(y, t), over |T| log(1 + |S|)
     decay:  the sum, over U's n-grams in S, of 1 / (1 + the selected pairs that have it), over the root of |S|
 
-The paper has log |S|, which is 0 for one word. Feature decay is that of Biçici and Yuret (2011).
+The paper has log |S|, which is 0 for one word. Feature decay is that of Biçici and Yuret (2011), simplified.
 """
 
 import numpy as np

@@ -2,7 +2,8 @@
 
 An inverted index lists, for each source n-gram, a bounded number of the pairs that hold it. Only the pairs
 listed for the sentence's n-grams are scored. With the dice methods each n-gram in turn, rarest first, then
-takes its best pair, so that all are covered before any is covered twice.
+takes its best pair, so that all are covered before any is covered twice. Feature decay takes one pair at a
+time, by the n-grams that it has and the pairs before it lacked.
 """
 
 from pathlib import Path

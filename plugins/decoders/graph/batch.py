@@ -3,7 +3,7 @@
     words      the sum of the tokens' weights, and log_words that of their logs
     edges      the sum of the weights of the edges taken
     jumps      the number of steps that no edge makes
-    brevity    the log of the paper's penalty, at most 0:  |source| * (ratio - |source| / |path|)
+    brevity    |source| * min(0, r - |source| / |path|), where r is that ratio in the corpus
 
 Of a long sentence, every piece but the last has one translation, from whose states the next is searched.
 """
@@ -32,7 +32,8 @@ from mtframe.kit.regression.pieces import LONGEST_PIECE, cut
 from .debruijn import Graph
 from .search import Scores, Workspace, search, trace
 
-SPARE_WORDS = 4
+# How much longer than expected a path may be.
+STRETCH, SPARE_WORDS = 1.25, 4
 
 
 class Piece(NamedTuple):
@@ -67,9 +68,8 @@ class Batch(NamedTuple):
         word = _joined([each.graph.spelling[each.graph.word] for each in self.pieces])
         copied, bounds, source = word == UNKNOWN, np.arange(len(word) + 1), self.sentences.tokens
         originals = source.values[source.bounds[sentence[copied]] + start[copied]]
-        copies = self.sentences.with_tokens(Ragged(originals, bounds[: len(originals) + 1])).rebased(
-            self.target
-        )
+        copies = self.sentences.with_tokens(Ragged(originals, bounds[: len(originals) + 1]))
+        copies = copies.rebased(self.target)
         word[copied] = copies.tokens.values
         return Options(
             self.sentences, sentence, start, start + 1, copies.with_tokens(Ragged(word, bounds)),
@@ -80,19 +80,19 @@ class Batch(NamedTuple):
     def search(self, model: Model, weights: Sequence[float], beam: int, nbest: int) -> Derivations:
         width = model.options(self.sentences.section(0, 0), 1).table_scores.shape[1]
         searcher = _Searcher(model.space(self.options(width)), np.array(weights), beam)
-        lists, row = [], 0
+        paths, scores, row = [], [], 0
         for piece in self.pieces:
             if piece.start == 0:
                 searcher.start_sentence()
             is_last = piece.end == self.sentences.lengths[piece.sentence]
-            found = searcher.continued(piece, row, nbest if is_last else 1, is_last)
+            found, own = searcher.continued(piece, row, nbest if is_last else 1, is_last)
             row += len(piece.graph.word)
             if is_last:
-                lists.append(found)
-        paths, scores = (
-            zip(*lists, strict=True) if lists else ([Ragged.from_rows([])], [np.zeros((0, len(weights)))])
-        )
-        bounds = bounds_of([len(each[1]) for each in lists])
+                paths.append(found)
+                scores.append(own)
+        bounds = bounds_of([each.rows for each in paths])
+        if not paths:
+            return Derivations(searcher.space, Ragged.from_rows([]), bounds, np.zeros((0, len(weights))))
         return Derivations(searcher.space, Ragged.concatenate(paths), bounds, np.concatenate(scores))
 
 
@@ -120,7 +120,7 @@ class _Searcher:
         source_end = int(space.options.end[self._rows[-1]]) - piece.start if len(self._rows) else 0
         scores = Scores(
             space.score[rows] + own, future_cost, self._source_jumps, short * brevity, float(edge), float(jump),
-            first_row, source_end, bool(is_last),
+            space.options.target.tokens.values[rows], first_row, source_end, bool(is_last),
         )  # fmt: skip
         best = np.empty(min(nbest, len(work.finished)), np.int64)
         found = work.finished[best[: search(graph, scores, space.stateful, work, self._beam, best)]]
@@ -139,12 +139,9 @@ class _Searcher:
 
 def _brevity(source_length: int, graph: Graph) -> Array:
     """By the path's length, up to the longest that is tried."""
-    longest = min(
-        len(graph.word), int(1.25 * max(source_length * graph.ratio, graph.weight.sum())) + SPARE_WORDS
-    )
-    return source_length * np.minimum(
-        1 / graph.ratio - source_length / np.maximum(np.arange(longest + 1), 1), 0
-    )
+    expected = max(source_length * graph.ratio, graph.weight.sum())
+    lengths = np.arange(min(int(STRETCH * expected) + SPARE_WORDS, len(graph.word)) + 1)
+    return source_length * np.minimum(1 / graph.ratio - source_length / np.maximum(lengths, 1), 0)
 
 
 def _joined(parts: Sequence[Array]) -> Array:

@@ -40,7 +40,7 @@ GAIN = np.dtype([("weight", "f8"), ("spent", "i8")])
 
 
 class Scores(NamedTuple):
-    """All weighted."""
+    """What the model adds to a graph. Scores are weighted."""
 
     token: Array
     future_cost: Array  # for each token
@@ -48,6 +48,7 @@ class Scores(NamedTuple):
     ending: Array  # by the path's length; no path is longer than these reach
     edge: float
     jump: float
+    spelling: Array  # for each token; a copy may be the same word as a prediction
     first_row: int  # of the tokens, among the options
     source_end: int  # of what came before this piece
     finishes: bool  # whether it is the sentence's last piece
@@ -173,7 +174,7 @@ def _extend(
     new.score += scores.token[token] + scores.source_jump[len(scores.source_jump) // 2 + jump]
     new.score += advance(stateful, work.offer_states, index, scores.first_row + token, work.scratch)
     new.future_cost = path.future_cost - scores.future_cost[token]
-    new.used, new.words = path.used | 1 << token, combine(path.words, graph.word[token])
+    new.used, new.words = path.used | 1 << token, combine(path.words, scores.spelling[token])
     new.copies, new.token, new.previous = path.copies + is_copy, token, parent
     work.heap[index] = heap_key(new.score + new.future_cost, index)
 
