@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -14,6 +16,9 @@ def main() -> None:
     """A user's mistake ends in one message; only our own faults show a traceback."""
     # Workers are our own threads. A pool of BLAS's beside them only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # numba makes very many objects that never die. Searching them for garbage slows the start and the exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from mtframe.cli.app import app
     from mtframe.contracts.errors import MtframeError
 

@@ -9,8 +9,7 @@ import logging
 import re
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -18,8 +17,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.ccallback import CFunc
 
 from mtframe.kit.cache import cache_folder
+from mtframe.kit.quick_cache import QuickCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,23 +62,31 @@ def source_digest(module_name: str) -> str:
     return digest.hexdigest()[:16]
 
 
-@contextmanager
-def cached_under(digest: str) -> Iterator[None]:
-    """Functions that are given to numba in this block keep their code in the folder for `digest`."""
+def _cached(compiled: Any, function: Any, digest: str) -> Any:
+    """Has numba's object for this function keep its code in the folder for `digest`."""
     checked = "-checked" if numba.config.BOUNDSCHECK else ""
     with _config_lock:
         previous = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(cache_folder() / "kernels" / numba.__version__ / (digest + checked))
         try:
-            yield
+            compiled._cache = QuickCache(function)
         finally:
             numba.config.CACHE_DIR = previous
+    return compiled
 
 
-def _jit(function: Function, **options: Any) -> Function:
-    with cached_under(source_digest(function.__module__)):
-        jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(Function, jit(function))
+def c_function(function: Any, signature: Any, digest: str) -> Any:
+    """`numba.cfunc`, cached in the folder for `digest`."""
+    compiled = _cached(CFunc(function, (signature.args, signature.return_type), {}, {}), function, digest)
+    compiled.compile()
+    return compiled
+
+
+def _jit(function: Function, cache: bool = False, **options: Any) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    return cast(
+        Function, _cached(compiled, function, source_digest(function.__module__)) if cache else compiled
+    )
 
 
 def kernel(function: Function) -> Function:

@@ -26,8 +26,8 @@ from mtframe.pipeline.terms import Terms
 from mtframe.pipeline.translation import Translation
 
 # A batch is large enough to hide the interpreter's share, and small enough to keep all workers busy.
-BATCH_SENTENCES = 64
-BATCH_CHARACTERS = 8_000
+BATCH_SENTENCES = 128
+BATCH_CHARACTERS = 10_000
 BATCH_HYPOTHESES = 100_000
 
 

@@ -11,12 +11,11 @@ from collections.abc import Callable, Generator, Hashable, Mapping
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
 from mtframe.contracts.decoder import FINISH
 from mtframe.contracts.options import Options, Phrases
-from mtframe.kit.kernel import cached_under, source_digest
+from mtframe.kit.kernel import c_function, source_digest
 from mtframe.kit.native.compiling import SIGNATURE
 from mtframe.kit.native.entry import call_back, read_word, write_word
 from mtframe.kit.native.returns import checked_scores, checked_sparse, checked_state, checked_step
@@ -43,8 +42,7 @@ def _memoised(data: int, state: int, option: int, scores: int) -> int:
 
 @cache
 def _function() -> Any:
-    with cached_under(source_digest(__name__)):
-        return numba.cfunc(SIGNATURE, cache=True)(_memoised)
+    return c_function(_memoised, SIGNATURE, source_digest(__name__))
 
 
 class Interpreted:

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from mtframe.kit.cache import cache_folder
-from mtframe.kit.kernel import cached_under, source_digest
+from mtframe.kit.kernel import c_function, source_digest
 from mtframe.kit.native.entry import OptionArrays, entry, namespace
 from mtframe.kit.native.pointers import packable
 from mtframe.kit.native.reading import fingerprint, globals_read, is_helper
@@ -59,9 +59,9 @@ def compile_feature(
     try:
         scoring, finishing = _jit(method, digest, jitted), finish and _jit(finish, digest, jitted)
         scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
-        with cached_under(digest), warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            _compiled[digest] = numba.cfunc(SIGNATURE, cache=True)(_copy(entry, scope, digest))
+            _compiled[digest] = c_function(_copy(entry, scope, digest), SIGNATURE, digest)
     except (OSError, MemoryError):
         raise
     except Exception as error:
