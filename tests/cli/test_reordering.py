@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import phrase_reference as reference
@@ -158,3 +159,11 @@ def test_all_models_translate_together(config, tmp_path):
     assert {f"{name}.next_swap" for name in [*names, "lexicalized"]} <= set(result.weights)
     system = mtframe.load(tmp_path / "model", plugins=[config.parent / "own.py"])
     assert system.translate("p0 n1 a2 p1 n3").text == "P0 A2 N1 P1 N3"
+
+
+def test_the_manuals_model_beats_the_baseline(config, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "reordering.md").read_text("utf-8")
+    (config.parent / "manual.py").write_text(page.split("```python")[1].split("```")[0])
+    compare(config, f"--set plugins=['manual.py'] --with by_last_word --out {tmp_path}")
+    results = json.loads((tmp_path / "reordering.json").read_text())
+    assert results["models"]["by_last_word"]["log_loss"] < results["majority"]["phrase"]["log_loss"]

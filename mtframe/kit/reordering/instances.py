@@ -1,9 +1,4 @@
-"""Training instances for reordering models, in the form in which the decoder will ask about them.
-
-for instances in training_instances(context):
-    for phrase, (previous, following) in zip(instances.options.phrases(*vocabularies), instances.classes):
-        ...
-"""
+"""Training instances for reordering models, in the form in which the decoder will ask about them."""
 
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple, TypeVar
