@@ -6,7 +6,8 @@ import pytest
 from feature_tools import lists_of, trained, written
 
 from mtframe import MtframeError, Workers
-from mtframe_plugins.features.charniak import Charniak, scores
+from mtframe.kit import score_cache
+from mtframe_plugins.features.charniak import Charniak
 
 # Scores a sentence by its letters, notes each call beside itself, and misbehaves on certain words.
 STAND_IN = """
@@ -34,7 +35,7 @@ class RerankingParser:
 
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(scores, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(score_cache, "cache_folder", lambda: tmp_path)
 
 
 @pytest.fixture

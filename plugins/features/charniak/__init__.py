@@ -56,15 +56,16 @@ class Charniak(ParsedText):
                 shutil.copyfile(path, folder / path.name)
 
     def load(self, folder: Path) -> None:
+        from mtframe.kit.score_cache import ScoreCache
+
         from .processes import Parsers
-        from .scores import Scores
 
         self.parsers = Parsers(folder, self.overparsing, self.timeout)
         self.parsers.check()
         identity = hashlib.sha256(f"{self.version} {self.overparsing}".encode())
         for path in sorted(folder.iterdir()):
             identity.update(path.read_bytes())
-        self.scores = Scores(identity.hexdigest()[:16] if self.cache else None)
+        self.scores = ScoreCache(f"charniak-{identity.hexdigest()[:16]}" if self.cache else None)
         self._knows_plain_quote = b'\n"\t' in (folder / _LEXICON).read_bytes()
 
     def parse(self, sentences: Sequence[tuple[str, ...]]) -> Array:

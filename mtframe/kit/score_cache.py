@@ -1,4 +1,4 @@
-"""The scores of sentences that have been parsed, by the hash of their words."""
+"""A slow feature's scores of sentences, by the hash of their words."""
 
 import hashlib
 import logging
@@ -15,16 +15,16 @@ log = logging.getLogger(__name__)
 _TABLE = "CREATE TABLE IF NOT EXISTS scores (key BLOB PRIMARY KEY, score REAL) WITHOUT ROWID"
 
 
-class Scores:
+class ScoreCache:
     """With a name, they are kept on disk, where several runs may use them at once."""
 
     def __init__(self, name: str | None) -> None:
         self._lock = threading.Lock()
-        # A crash may be this machine's fault, so it is remembered for this run alone.
+        # NaN stands for a crash, which may be this machine's fault, so is remembered for this run alone.
         self._in_memory: dict[bytes, float] = {}
         self._database: sqlite3.Connection | None = None
         if name:
-            self._path = cache_folder() / f"charniak-{name}.sqlite"
+            self._path = cache_folder() / f"{name}.sqlite"
             try:
                 self._database = sqlite3.connect(
                     self._path, 30, isolation_level=None, check_same_thread=False
@@ -55,7 +55,7 @@ class Scores:
                 return None
 
     def _give_up(self, error: Exception) -> None:
-        log.warning("%s cannot be used (%s), so parses are not kept. Delete it.", self._path, error)
+        log.warning("%s cannot be used (%s), so scores are not kept. Delete it.", self._path, error)
         self._database = None
 
 
