@@ -14,6 +14,7 @@ import numpy as np
 
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.contracts.workers import Workers
+from mtframe.kit import spill
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.lexicon import FORWARD, REVERSE, Lexicon, find_slot
 from mtframe.kit.symmetrize import UNLINKED, symmetrize
@@ -57,11 +58,13 @@ class Bitext(NamedTuple):
             )
         )
 
-    def batches(self) -> list["Bitext"]:
-        """At least one. They fit the processor's cache, and do not depend on the number of workers."""
+    def batches(self) -> list[tuple[int, int]]:
+        """The start and stop of at least one. They fit the processor's cache, whatever the number of workers."""
         batch = np.cumsum(self.source.lengths * self.target.lengths) // BATCH_CELLS
-        cuts = [0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), self.source.rows]
-        return [Bitext(self.source.section(*cut), self.target.section(*cut)) for cut in pairwise(cuts)]
+        return list(pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), self.source.rows]))
+
+    def section(self, start: int, stop: int) -> "Bitext":
+        return Bitext(self.source.section(start, stop), self.target.section(start, stop))
 
 
 def look_up(lexicon: Lexicon, batch: Bitext) -> Grids:
@@ -82,17 +85,22 @@ def align_bitext(
     lexicon: Lexicon, bitext: Bitext, infer: Callable[[Grids], object], method: str, workers: Workers
 ) -> Ragged:
     """Each word's most probable link under the posteriors that `infer` leaves, symmetrised."""
-
-    def align_batch(batch: Bitext) -> Ragged:
-        grids = look_up(lexicon, batch)
-        infer(grids)
-        return symmetrize(best_links(grids.forward), best_links(grids.reverse), method)
-
     too_long = np.count_nonzero(np.maximum(bitext.source.lengths, bitext.target.lengths) > MAX_WORDS)
     if too_long:
         log.warning(f"Pairs with a side of over {MAX_WORDS} words get no links: {too_long}. Split them.")
-    batches = bitext.without_long_pairs().batches()
-    return Ragged.concatenate(list(workers.map(align_batch, batches, "Aligning words")))
+    bitext = bitext.without_long_pairs()
+    links, lengths = spill.Growing(np.int16, workers, 2), []
+    for batch in workers.spread(_align, (lexicon, bitext, infer, method), bitext.batches(), "Aligning words"):
+        links.append(batch.values)
+        lengths.append(batch.lengths)
+    return Ragged(links.array, bounds_of(np.concatenate(lengths)))
+
+
+def _align(common: tuple[Lexicon, Bitext, Callable[[Grids], object], str], batch: tuple[int, int]) -> Ragged:
+    lexicon, bitext, infer, method = common
+    grids = look_up(lexicon, bitext.section(*batch))
+    infer(grids)
+    return symmetrize(best_links(grids.forward), best_links(grids.reverse), method)
 
 
 def best_links(grid: Grid) -> Ragged:

@@ -1,6 +1,7 @@
 """A config file, checked against the plugins' options before any work starts."""
 
 import copy
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +11,7 @@ import attrs
 
 from mtframe.contracts.errors import MtframeError, nearest
 from mtframe.contracts.plugin import option
+from mtframe.contracts.workers import DEFAULT_MEMORY
 from mtframe.formats.lines import read_lines
 from mtframe.pipeline import registry as kinds
 from mtframe.pipeline.data import Data
@@ -19,6 +21,7 @@ from mtframe.pipeline.parts import Choice
 from mtframe.pipeline.registry import VALID_NAME, Offer, Registry
 
 MAX_NBEST = 100_000
+LEAST_MEMORY = 1 << 20
 
 
 @attrs.frozen
@@ -27,6 +30,16 @@ class General:
     preset: Literal["fast", "default", "best"] = option("default", "Trades time for quality.")
     defaults: bool = option(True, "With false, only the features and reordering models named here are on.")
     plugins: list[Path] = option([], "Local Python files that offer plugins.")
+    memory: str = option(f"{DEFAULT_MEMORY >> 30}GB", "What training may use before it spills to disk.")
+
+    def __attrs_post_init__(self) -> None:
+        if self.memory_bytes < LEAST_MEMORY:
+            raise MtframeError(f'memory is "{self.memory}". Give a size from 1MB up, like "500MB" or "2GB".')
+
+    @property
+    def memory_bytes(self) -> int:
+        size = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([MGT])I?B?", self.memory.strip().upper())
+        return int(float(size[1]) * 1024 ** (2 + "MGT".index(size[2]))) if size else 0
 
 
 @attrs.frozen

@@ -34,9 +34,12 @@ from mtframe.pipeline.tuning import TuningText, starting_weights, tune, tuning_s
 
 log = logging.getLogger(__name__)
 
+_PAIRS_CHECKED_AT_ONCE = 1 << 14
+
 
 class Experiment:
     def __init__(self, config: Config, store: Store, workers: Workers) -> None:
+        workers = attrs.evolve(workers, memory=config.general.memory_bytes, scratch=store.root)
         self.config, self._store, self._workers = config, store, workers
         if config.reranker and getattr(config.reranker.offer.cls, "reads_references", False):
             name = config.reranker.name
@@ -272,8 +275,10 @@ def _checked_links(links: Ragged, corpus: Corpus) -> Ragged:
     values = np.ascontiguousarray(links.values, np.int16).reshape(-1, 2)
     if links.rows != len(corpus) or links.bounds[-1] != len(values):
         raise ValueError("it must return one row of links for each pair")
-    pair = links.row_of_value()
-    for column, side in enumerate((corpus.source, corpus.target)):
-        if ((values[:, column] < 0) | (values[:, column] >= side.lengths[pair])).any():
-            raise ValueError("it linked a position that its sentence does not have")
+    for start in range(0, links.rows, _PAIRS_CHECKED_AT_ONCE):
+        some = Ragged(values, links.bounds).section(start, start + _PAIRS_CHECKED_AT_ONCE)
+        for positions, side in zip(some.values.T, (corpus.source, corpus.target), strict=True):
+            lengths = np.repeat(side.section(start, start + some.rows).lengths, some.lengths)
+            if ((positions < 0) | (positions >= lengths)).any():
+                raise ValueError("it linked a position that its sentence does not have")
     return Ragged(values, np.asarray(links.bounds, np.int64))

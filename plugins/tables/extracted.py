@@ -41,7 +41,7 @@ class Extracted(PhraseTable):
         from mtframe.kit.phrases.extraction import AlignedCorpus
         from mtframe.kit.phrases.scoring import build_table
 
-        aligned = AlignedCorpus(context.corpus, context.alignments)
+        aligned = AlignedCorpus(context.corpus, context.alignments, context.workers)
         build_table(aligned, self.max_length, context.workers, self.smoothing, self.rare_pairs).save(folder)
 
     def load(self, folder: Path) -> None:

@@ -54,7 +54,7 @@ def test_equals_the_textbook_in_both_directions(pairs, iterations):
 
 def test_frequent_words_that_hardly_ever_meet_are_never_stored():
     pairs = [([0] * 50, [0] * 50), ([1] * 50, [1] * 50)] * 10 + [([0], [1]), ([0], [2])]
-    lexicon = uniform_lexicon(bitext_of(pairs), 2, 3)
+    lexicon = uniform_lexicon(bitext_of(pairs), 2, 3, Workers(1))
     stored = [
         [int(lexicon.probabilities[slot_of(lexicon, e, f), FORWARD]) for f in range(3)] for e in range(2)
     ]

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from phrase_reference import as_arrays, corpora, look_up
 
 from mtframe import MtframeError, Ragged, Workers
-from mtframe.kit.phrases import counting, extraction
+from mtframe.kit import spill
+from mtframe.kit.phrases import extraction
 from mtframe.kit.phrases.extraction import JUMP_LEFT, JUMP_RIGHT, MONOTONE, SWAP, AlignedCorpus
 from mtframe.kit.phrases.fingerprints import ABSENT, Numbering, Slices, find
 from mtframe.kit.phrases.index import IndexArrays, PhraseIndex
@@ -112,7 +113,7 @@ def random_pairs():
 def test_chunks_and_workers_change_no_array(monkeypatch):
     whole = table_of(random_pairs(), smoothing="kneser-ney")
     monkeypatch.setattr(extraction, "CHUNK_WORDS", 50)
-    monkeypatch.setattr(counting, "CHUNK", 100)
+    monkeypatch.setattr(spill, "CHUNK", 100)
     split = table_of(random_pairs(), smoothing="kneser-ney", workers=Workers(3))
     assert [array.tobytes() for array in split.arrays] == [array.tobytes() for array in whole.arrays]
 

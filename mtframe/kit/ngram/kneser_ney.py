@@ -21,6 +21,8 @@ from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.contracts.text import Text
 from mtframe.contracts.vocabulary import BEGIN, FIRST_WORD, Vocabulary
+from mtframe.contracts.workers import Workers
+from mtframe.kit.ngram.counting import count_in_shards
 from mtframe.kit.ngram.model import BackoffModel
 from mtframe.kit.ngram.trie import EMPTY, Trie, count_ngrams
 
@@ -29,7 +31,9 @@ log = logging.getLogger(__name__)
 FALLBACK_DISCOUNTS = (0.0, 0.5, 1.0, 1.5)
 
 
-def estimate(text: Text, order: int, prune: Sequence[int] = ()) -> BackoffModel:
+def estimate(
+    text: Text, order: int, prune: Sequence[int] = (), workers: Workers | None = None
+) -> BackoffModel:
     """The model of the text's non-empty rows. Its vocabulary is its own: the words that it has seen.
 
     N-grams of order n that occur at most `prune[n - 1]` times are left out. The last threshold also holds
@@ -37,7 +41,7 @@ def estimate(text: Text, order: int, prune: Sequence[int] = ()) -> BackoffModel:
     """
     thresholds = pruning_thresholds(prune, order)
     vocabulary, sentences = _sentences(text)
-    trie, counts = count_ngrams(sentences, len(vocabulary), order)
+    trie, counts = count_in_shards(sentences, len(vocabulary), order, workers or Workers(1))
     kept = counts > np.repeat(np.array([0, *thresholds], np.int32), np.diff(trie.bounds))
     kept[: 1 + FIRST_WORD] = True
     model = BackoffModel(vocabulary, trie, *_interpolate(trie, counts, kept))

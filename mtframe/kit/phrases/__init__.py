@@ -4,6 +4,7 @@ extraction    AlignedCorpus: the instances of phrase pairs, with their words, li
 scoring       build_table: a PhraseIndex from an AlignedCorpus, by way of `counting` and `lexical`
 index         PhraseIndex: from a source phrase to its translations
 pair_scores   PairScores: from a phrase pair to a row of scores
+numbering     numbered: Numbering within the memory budget
 fingerprints  Slices and Numbering, on which all of those stand
 """
 

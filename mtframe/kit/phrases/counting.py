@@ -1,21 +1,26 @@
 """From instances to distinct phrase pairs, each with its count and its most frequent word alignment.
 
 A variant is a phrase pair with one word alignment. Instances are counted into variants as they are found; a
-variant is remembered as its first instance. One hash table is alive at a time, which bounds the peak memory.
+variant is remembered as its first instance. One hash table is alive at a time, and variants are sorted into pairs
+for a range of source phrases at a time, which keeps to the memory budget.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mtframe.contracts.ragged import Array, Ragged
 from mtframe.contracts.workers import Workers
+from mtframe.kit import spill
 from mtframe.kit.phrases.extraction import INSTANCE, AlignedCorpus
-from mtframe.kit.phrases.fingerprints import Numbering
+from mtframe.kit.phrases.numbering import number_rows, numbered
 from mtframe.kit.phrases.pair_scores import pair_keys
 
-CHUNK = 1 << 16
+# Sorting gets half the budget, unless that would take more passes than these.
+_BYTES_TO_SORT_VARIANT, _MOST_RANGES = 2 * 80, 256
+_BUCKET_BITS = 6  # ranges are made of this many source phrases, as a power of two
 
 
 class CountedPairs(NamedTuple):
@@ -33,75 +38,86 @@ class CountedPairs(NamedTuple):
     alignments: Ragged
 
 
-def chunks(size: int) -> list[slice]:
-    return [slice(first, first + CHUNK) for first in range(0, max(size, 1), CHUNK)]
+class _Variants(NamedTuple):
+    source: Array
+    target: Array
+    frequency: Array
+    alignment: Array
+    instance: Array
 
 
 def count_pairs(aligned: AlignedCorpus, max_length: int, workers: Workers) -> CountedPairs:
     instance, count = _count_variants(aligned, max_length, workers)
-    source = _number(instance, lambda some: aligned.source(some).fingerprints(), workers)[0]
-    target = _number(instance, lambda some: aligned.target(some).fingerprints(), workers)[0]
-    order = np.argsort(source.astype(np.int64) << 32 | target)
-    source = source.take(order)
-    target = target.take(order)
-    count = count.take(order)
-    starts_pair = np.ones(len(order), bool)
-    starts_pair[1:] = (source[1:] != source[:-1]) | (target[1:] != target[:-1])
-    # Numbered before sorting, since the sort leaves the variants of one pair in no fixed order.
-    alignment, examples = _number(instance, aligned.link_fingerprints, workers)
-    alignments = aligned.links(instance[examples])
-    alignment = alignment.take(order)
-    instance = instance.take(order)
-    del order
 
-    best = np.flatnonzero(starts_pair)
-    totals = np.add.reduceat(count, best, dtype=np.int32)
-    contested = np.flatnonzero(~(starts_pair & np.append(starts_pair[1:], True)))
-    pair = np.searchsorted(best, contested, side="right") - 1
-    forward, backward = _winners(pair, count[contested], alignment[contested], alignments)
-    best[pair[forward]] = contested[forward]
-    other = backward[backward != forward]
-    source = source.take(best)
-    target = target.take(best)
-    alignment = alignment.take(best)
-    return CountedPairs(
-        source,
-        target,
-        totals,
-        alignment,
-        instance.take(best),
-        pair[other],
-        instance[contested[other]],
-        alignments,
+    def number(key: Callable[[Array], Array], expected: int = 0) -> tuple[Array, Array]:
+        return number_rows(len(instance), lambda part: key(instance[part]), workers, expected)
+
+    source = number(lambda some: aligned.source(some).fingerprints(), len(instance))[0]
+    target = number(lambda some: aligned.target(some).fingerprints(), len(instance))[0]
+    # Numbered before sorting, since the sort leaves the variants of one pair in no fixed order.
+    alignment, examples = number(aligned.link_fingerprints)
+    alignments, variants = (
+        aligned.links(instance[examples]),
+        _Variants(source, target, count, alignment, instance),
     )
+
+    columns = [spill.Growing(column.dtype, workers) for column in variants]
+    other_pairs, other_instances = [], []
+    for order in _sorted_ranges(source, target, workers):
+        best, totals, contested, others = _merged(variants, order, alignments)
+        other_pairs.append(len(columns[0]) + contested)
+        other_instances.append(instance.take(others))
+        for column, values in zip(columns, variants, strict=True):
+            column.append(totals if values is count else values.take(best))
+    pairs = _Variants(*(column.array for column in columns))
+    return CountedPairs(*pairs, np.concatenate(other_pairs), np.concatenate(other_instances), alignments)
 
 
 def _count_variants(aligned: AlignedCorpus, max_length: int, workers: Workers) -> tuple[Array, Array]:
-    def keyed(instances: Array) -> tuple[Array, Array]:
-        keys = pair_keys(aligned.source(instances), aligned.target(instances))
-        return instances, aligned.link_fingerprints(instances, after=keys)
-
-    variants, examples, count = Numbering(), np.zeros(0, INSTANCE), np.zeros(0, np.int32)
-    for instances, keys in aligned.map(keyed, max_length, workers, "Extracting phrases"):
-        numbers, fresh = variants.add(keys)
-        if len(variants) > len(count):
-            # Growing in place copies nothing where the system can move pages instead.
-            examples.resize(len(variants) * 9 // 8, refcheck=False)
-            count.resize(len(examples), refcheck=False)
-        examples[len(variants) - len(fresh) : len(variants)] = instances.take(fresh)
-        np.add.at(count, numbers, np.int32(1))
-    return examples[: len(variants)], count[: len(variants)]
+    examples, count = spill.Growing(INSTANCE, workers), spill.Growing(np.int32, workers)
+    found = aligned.spread(_keyed, max_length, workers, "Extracting phrases")
+    for chunk in numbered(found, workers, aligned.expected_pairs(max_length)):
+        examples.append(chunk.columns[0].take(chunk.fresh))
+        np.add.at(count.grow(chunk.distinct), chunk.numbers, np.int32(1))
+    return examples.array, count.array
 
 
-def _number(instances: Array, key: Callable[[Array], Array], workers: Workers) -> tuple[Array, Array]:
-    """Each instance's number among the distinct keys, and the first instance with each number."""
-    numbering, numbers, examples = Numbering(), np.empty(len(instances), np.int32), []
-    parts = chunks(len(instances))
-    for part, keys in zip(parts, workers.map(lambda part: key(instances[part]), parts), strict=True):
-        numbers[part], fresh = numbering.add(keys)
-        examples.append((part.start + fresh).astype(np.int32))
-    del numbering
-    return numbers, np.concatenate(examples)
+def _keyed(aligned: AlignedCorpus, instances: Array) -> tuple[Array, Array]:
+    keys = pair_keys(aligned.source(instances), aligned.target(instances))
+    return aligned.link_fingerprints(instances, after=keys), instances
+
+
+def _sorted_ranges(source: Array, target: Array, workers: Workers) -> Iterator[Array]:
+    """The rows, sorted by source and target, in pieces that hold whole source phrases."""
+    most = max(workers.memory // _BYTES_TO_SORT_VARIANT, len(source) // _MOST_RANGES, 1)
+    if len(source) <= most:
+        yield np.argsort(source.astype(np.int64) << 32 | target)
+        return
+    parts, sizes = spill.chunks(len(source)), np.zeros((source.max() >> _BUCKET_BITS) + 1, np.int64)
+    for part in parts:
+        np.add.at(sizes, source[part] >> _BUCKET_BITS, np.int64(1))
+    cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // most, prepend=-1, append=-1)) << _BUCKET_BITS
+    for low, high in pairwise(cuts.tolist()):
+        rows = np.concatenate(
+            [part.start + np.flatnonzero((source[part] >= low) & (source[part] < high)) for part in parts]
+        )
+        yield rows.take(np.argsort(source.take(rows).astype(np.int64) << 32 | target.take(rows)))
+
+
+def _merged(variants: _Variants, order: Array, alignments: Ragged) -> tuple[Array, Array, Array, Array]:
+    """For the pairs of these sorted rows, each one's best variant and count; the pairs with another, and those."""
+    starts_pair = np.zeros(len(order), bool)
+    starts_pair[:1] = True
+    for side in (variants.source, variants.target):
+        starts_pair[1:] |= np.diff(side.take(order)) != 0
+    count, best = variants.frequency.take(order), np.flatnonzero(starts_pair)
+    totals = np.add.reduceat(count, best, dtype=np.int32)
+    contested = np.flatnonzero(~(starts_pair & np.append(starts_pair[1:], True)))
+    pair = np.searchsorted(best, contested, side="right") - 1
+    forward, backward = _winners(pair, count[contested], variants.alignment[order[contested]], alignments)
+    best[pair[forward]] = contested[forward]
+    other = backward[backward != forward]
+    return order.take(best), totals, pair[other], order[contested[other]]
 
 
 def _winners(pair: Array, count: Array, alignment: Array, alignments: Ragged) -> Iterator[Array]:

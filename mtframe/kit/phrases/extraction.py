@@ -18,6 +18,7 @@ from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.contracts.training import Corpus
 from mtframe.contracts.workers import Workers
+from mtframe.kit import spill
 from mtframe.kit.phrases.blocks import widen_orientations
 from mtframe.kit.phrases.consistency import (
     INSTANCE,
@@ -43,19 +44,42 @@ CHUNK_WORDS = 1 << 14
 class AlignedCorpus:
     """A corpus and its links, laid out for extraction. Its methods may run in several threads."""
 
-    def __init__(self, corpus: Corpus, alignments: Ragged) -> None:
-        _check(corpus, alignments)
-        self.corpus, self.alignments = corpus, alignments
-        source, target = self.linked_tokens()
-        if (np.diff(source << 16 | alignments.values[:, 1]) <= 0).any():
-            raise MtframeError("The aligner gave links out of order, or twice. Sort each pair's links.")
+    def __init__(self, corpus: Corpus, alignments: Ragged, workers: Workers | None = None) -> None:
+        """`workers` has the memory budget."""
+        if not alignments.rows == len(corpus.source) == len(corpus.target):
+            raise MtframeError(
+                f"There are links for {alignments.rows} pairs, but the corpus has {len(corpus)}."
+            )
+        self.corpus, self.alignments, workers = corpus, alignments, workers or Workers(1)
+        source, target = corpus.source.tokens, corpus.target.tokens
         links = np.ascontiguousarray(alignments.values, np.int16)
-        self._grid = Grid(
-            _side(corpus.source.tokens, source, links[:, 1]),
-            _side(corpus.target.tokens, target, links[:, 0]),
-            links,
-            bounds_of(np.bincount(source, minlength=len(corpus.source.tokens.values))),
-        )
+        first_link = spill.zeros(len(source.values) + 1, np.int64, workers)
+        self._grid = Grid(_unlinked(source, workers), _unlinked(target, workers), links, first_link)
+        for start, stop in self.sections():
+            _check(corpus, alignments, start, stop)
+            self._link(start, stop)
+
+    def _link(self, start: int, stop: int) -> None:
+        grid, tokens = self._grid, self.linked_tokens(start, stop)
+        first = self.alignments.bounds[start]
+        links = grid.links[first : self.alignments.bounds[stop]]
+        if (np.diff(tokens[0] << 16 | links[:, 1]) <= 0).any():
+            raise MtframeError("The aligner gave links out of order, or twice. Sort each pair's links.")
+        for side, token, linked_to in zip((grid.source, grid.target), tokens, links.T[::-1], strict=True):
+            np.minimum.at(side.lowest[side.bounds[start] :], token, linked_to)
+            np.maximum.at(side.highest[side.bounds[start] :], token, linked_to)
+        low, high = grid.source.bounds[[start, stop]]
+        grid.first_link[low : high + 1] = first + bounds_of(np.bincount(tokens[0], minlength=high - low))
+
+    def expected_pairs(self, max_length: int) -> int:
+        """A rough guess at how many are distinct."""
+        return len(self.corpus.target.tokens.values) * min(max_length, 7) // 2
+
+    def sections(self) -> list[tuple[int, int]]:
+        """The start and stop of each chunk of sentences. There is at least one."""
+        bounds = self.corpus.target.tokens.bounds
+        inner_cuts = np.searchsorted(bounds, np.arange(CHUNK_WORDS, bounds[-1], CHUNK_WORDS)).tolist()
+        return list(pairwise([0, *inner_cuts, len(self.corpus)]))
 
     def extract(self, max_length: int, start: int = 0, stop: int | None = None) -> Array:
         """The instances in sentences `start` up to `stop`, with at most `max_length` words on each side."""
@@ -73,10 +97,17 @@ class AlignedCorpus:
         self, function: Callable[[Array], Result], max_length: int, workers: Workers, label: str = ""
     ) -> Iterator[Result]:
         """`function` of the instances of each chunk of sentences, in order. There is at least one chunk."""
-        bounds = self.corpus.target.tokens.bounds
-        inner_cuts = np.searchsorted(bounds, np.arange(CHUNK_WORDS, bounds[-1], CHUNK_WORDS)).tolist()
-        chunks = list(pairwise([0, *inner_cuts, len(self.corpus)]))
-        return workers.map(lambda chunk: function(self.extract(max_length, *chunk)), chunks, label)
+        return workers.map(lambda chunk: function(self.extract(max_length, *chunk)), self.sections(), label)
+
+    def spread(
+        self,
+        function: Callable[["AlignedCorpus", Array], Result],
+        max_length: int,
+        workers: Workers,
+        label: str = "",
+    ) -> Iterator[Result]:
+        """`map` of a function that `Workers.spread` can send to a cluster. It gets this corpus too."""
+        return workers.spread(_of_section, (self, function, max_length), self.sections(), label)
 
     def source(self, instances: Array) -> Slices:
         """The source phrases, as slices of the corpus's tokens."""
@@ -112,31 +143,38 @@ class AlignedCorpus:
             widen_orientations(self._grid, instances, orientations)
         return orientations
 
-    def linked_tokens(self) -> tuple[Array, Array]:
-        """Each link's two ends, as positions in all source tokens and in all target tokens."""
-        lengths, links = self.alignments.lengths, self.alignments.values
-        return (
-            np.repeat(self.corpus.source.tokens.bounds[:-1], lengths) + links[:, 0],
-            np.repeat(self.corpus.target.tokens.bounds[:-1], lengths) + links[:, 1],
+    def linked_tokens(self, start: int, stop: int) -> tuple[Array, Array]:
+        """The two ends of these sentences' links, as positions in their source tokens and their target tokens."""
+        links = self.alignments.section(start, stop)
+        source, target = (
+            np.repeat(text.tokens.bounds[start:stop] - text.tokens.bounds[start], links.lengths) + positions
+            for text, positions in zip((self.corpus.source, self.corpus.target), links.values.T, strict=True)
         )
+        return source, target
 
 
-def _side(sentences: Ragged, tokens: Array, linked_to: Array) -> Side:
-    lowest = np.full(len(sentences.values), MAX_WORDS, np.int16)
-    highest = np.full(len(sentences.values), -1, np.int16)
-    np.minimum.at(lowest, tokens, linked_to)
-    np.maximum.at(highest, tokens, linked_to)
+def _of_section(
+    common: tuple[AlignedCorpus, Callable[[AlignedCorpus, Array], Result], int], section: tuple[int, int]
+) -> Result:
+    aligned, function, max_length = common
+    return function(aligned, aligned.extract(max_length, *section))
+
+
+def _unlinked(sentences: Ragged, workers: Workers) -> Side:
+    lowest, highest = (spill.zeros(len(sentences.values), np.int16, workers) for _ in range(2))
+    lowest.fill(MAX_WORDS)
+    highest.fill(-1)
     return Side(sentences.bounds, lowest, highest)
 
 
-def _check(corpus: Corpus, alignments: Ragged) -> None:
-    if not alignments.rows == len(corpus.source) == len(corpus.target):
-        raise MtframeError(f"There are links for {alignments.rows} pairs, but the corpus has {len(corpus)}.")
-    for text, positions in zip((corpus.source, corpus.target), alignments.values.T, strict=True):
-        if (too_long := text.lengths > MAX_WORDS).any():
-            line = corpus.lines[too_long.argmax()] + 1
+def _check(corpus: Corpus, alignments: Ragged, start: int, stop: int) -> None:
+    links, lines = alignments.section(start, stop), corpus.lines[start:stop]
+    for text, positions in zip((corpus.source, corpus.target), links.values.T, strict=True):
+        lengths = text.section(start, stop).lengths
+        if (too_long := lengths > MAX_WORDS).any():
+            line = lines[too_long.argmax()] + 1
             raise MtframeError(f"Line {line} of the corpus has more than {MAX_WORDS} words. Split it.")
-        outside = (positions < 0) | (positions >= np.repeat(text.lengths, alignments.lengths))
+        outside = (positions < 0) | (positions >= np.repeat(lengths, links.lengths))
         if outside.any():
-            line = corpus.lines[alignments.row_of_value()[outside.argmax()]] + 1
+            line = lines[links.row_of_value()[outside.argmax()]] + 1
             raise MtframeError(f"Line {line} of the corpus has a link outside its words. Align it again.")

@@ -13,8 +13,11 @@ import numpy as np
 
 from mtframe.contracts.ragged import Array
 from mtframe.contracts.vocabulary import UNKNOWN
+from mtframe.contracts.workers import Workers
+from mtframe.kit import spill
 from mtframe.kit.phrases.extraction import AlignedCorpus
-from mtframe.kit.phrases.fingerprints import Numbering, Slices
+from mtframe.kit.phrases.fingerprints import Slices
+from mtframe.kit.phrases.numbering import numbered
 
 # Moses keeps w to this many decimals, and its tables are matched only with the same rounding.
 DECIMALS = 7
@@ -29,36 +32,62 @@ class LexicalWeights(NamedTuple):
         return self.running_sum.take(phrases.stop) - self.running_sum.take(phrases.start)
 
 
-def lexical_weights(aligned: AlignedCorpus) -> tuple[LexicalWeights, LexicalWeights]:
+class _Links(NamedTuple):
+    """Those of some sentences, with the empty word's. It is one more token, after the last."""
+
+    tokens: tuple[Array, Array]  # of the source and the target, from the first of these sentences
+    words: tuple[Array, Array]  # each side's, with the empty one
+
+    @staticmethod
+    def of(aligned: AlignedCorpus, start: int, stop: int) -> "_Links":
+        source, target = (
+            text.section(start, stop).tokens.values for text in (aligned.corpus.source, aligned.corpus.target)
+        )
+        source_token, target_token = aligned.linked_tokens(start, stop)
+        lone_source = np.flatnonzero(np.bincount(source_token, minlength=len(source)) == 0)
+        lone_target = np.flatnonzero(np.bincount(target_token, minlength=len(target)) == 0)
+        source_token = np.concatenate([source_token, lone_source, np.full(len(lone_target), len(source))])
+        target_token = np.concatenate([target_token, np.full(len(lone_source), len(target)), lone_target])
+        empty = np.int32(UNKNOWN)
+        return _Links((source_token, target_token), (np.append(source, empty), np.append(target, empty)))
+
+
+def lexical_weights(aligned: AlignedCorpus, workers: Workers) -> tuple[LexicalWeights, LexicalWeights]:
     """Of the source given the target, and of the target given the source."""
-    source, target = aligned.corpus.source.tokens.values, aligned.corpus.target.tokens.values
-    source_token, target_token = aligned.linked_tokens()
-    lone_source = np.flatnonzero(np.bincount(source_token, minlength=len(source)) == 0)
-    lone_target = np.flatnonzero(np.bincount(target_token, minlength=len(target)) == 0)
-    # The empty word is one more token, after the last.
-    source_token = np.concatenate([source_token, lone_source, np.full(len(lone_target), len(source))])
-    target_token = np.concatenate([target_token, np.full(len(lone_source), len(target)), lone_target])
-    source_word = np.append(source, np.int32(UNKNOWN)).take(source_token)
-    target_word = np.append(target, np.int32(UNKNOWN)).take(target_token)
-    pair, examples = _number_word_pairs(source_word, target_word)
-    counts = np.bincount(pair)
+    pair, words, counts = _count_word_pairs(aligned, workers)
+    probabilities = [_rounded(counts / np.bincount(given, counts)[given]) for given in words.T[::-1]]
+    sides = aligned.corpus.source.tokens, aligned.corpus.target.tokens
+    sums = [spill.zeros(len(side.values) + 1, np.float64, workers) for side in sides]
+    done = 0
+    for start, stop in aligned.sections():
+        tokens = _Links.of(aligned, start, stop).tokens
+        pairs = pair[done : done + len(tokens[0])]
+        done += len(pairs)
+        for side, token, probability, whole in zip(sides, tokens, probabilities, sums, strict=True):
+            running = whole[side.bounds[start] : side.bounds[stop] + 1]
+            size = len(running) - 1
+            running[1:] = np.log(
+                np.bincount(token, probability.take(pairs))[:size] / np.bincount(token)[:size]
+            )
+            np.cumsum(running, out=running)
+    return LexicalWeights(sums[0]), LexicalWeights(sums[1])
 
-    def given(word: Array, token: Array, tokens: int) -> LexicalWeights:
-        probability = _rounded(counts / np.bincount(word)[word[examples]])
-        mean = np.bincount(token, probability[pair])[:tokens] / np.bincount(token)[:tokens]
-        return LexicalWeights(np.concatenate([[0.0], np.cumsum(np.log(mean))]))
 
-    return given(target_word, source_token, len(source)), given(source_word, target_token, len(target))
+def _count_word_pairs(aligned: AlignedCorpus, workers: Workers) -> tuple[Array, Array, Array]:
+    """Each link's number among the distinct pairs of words; and each such pair's two words, and its count."""
 
+    def keyed(section: tuple[int, int]) -> tuple[Array, Array]:
+        links = _Links.of(aligned, *section)
+        words = np.stack(list(map(np.take, links.words, links.tokens)), axis=1)
+        return Slices.of_matrix(words).fingerprints(), words
 
-def _number_word_pairs(source: Array, target: Array, chunk: int = 1 << 16) -> tuple[Array, Array]:
-    """Each link's number among the distinct pairs of words, and a link of each such pair."""
-    numbering, pair, examples = Numbering(), np.empty(len(source), np.int32), [np.zeros(0, np.int64)]
-    for first in range(0, len(source), chunk):
-        words = np.stack([source[first : first + chunk], target[first : first + chunk]], axis=1)
-        pair[first : first + chunk], fresh = numbering.add(Slices.of_matrix(words).fingerprints())
-        examples.append(first + fresh)
-    return pair, np.concatenate(examples)
+    pair, words = spill.Growing(np.int32, workers), spill.Growing(np.int32, workers, 2)
+    counts = spill.Growing(np.int64, workers)
+    for chunk in numbered(workers.map(keyed, aligned.sections()), workers):
+        pair.append(chunk.numbers)
+        words.append(chunk.columns[0].take(chunk.fresh, axis=0))
+        np.add.at(counts.grow(chunk.distinct), chunk.numbers, np.int64(1))
+    return pair.array, words.array, counts.array
 
 
 def _rounded(probability: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from mtframe.contracts.options import Options
 from mtframe.contracts.ragged import Array
 from mtframe.contracts.vocabulary import Vocabulary
+from mtframe.kit import spill
 from mtframe.kit.phrases.fingerprints import ABSENT, SLOT, Numbering, Slices, find
 from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies
 from mtframe.kit.storage import load_array, require, require_indices, save_array
@@ -49,10 +50,9 @@ class PairScores:
     ) -> "PairScores":
         """`pairs` numbers the `pair_keys`; pair number i scores `rows[row_of_pair[i]]`."""
         slots = pairs.compact()
-        renumbered = np.append(row_of_pair, np.int32(ABSENT))
-        for first in range(0, len(slots), _CHUNK):
-            numbers = slots["number"][first : first + _CHUNK]
-            numbers[:] = renumbered.take(numbers)
+        for part in spill.chunks(len(slots) if len(pairs) else 0):
+            numbers = slots["number"][part]
+            numbers[:] = row_of_pair.take(numbers) | (numbers >> 31)  # ABSENT has every bit set, and stays
         rows = np.concatenate([rows, np.zeros((1, rows.shape[1]))], dtype=np.float32)
         return PairScores(*vocabularies, slots, rows)
 

@@ -4,12 +4,13 @@ import numpy as np
 
 from mtframe.contracts.ragged import Array
 from mtframe.contracts.workers import Workers
+from mtframe.kit import spill
 from mtframe.kit.phrases import LOWEST_SCORE, SCORE_NAMES
-from mtframe.kit.phrases.counting import CountedPairs, chunks, count_pairs
+from mtframe.kit.phrases.counting import CountedPairs, count_pairs
 from mtframe.kit.phrases.extraction import AlignedCorpus
-from mtframe.kit.phrases.fingerprints import Numbering
 from mtframe.kit.phrases.index import IndexArrays, PhraseIndex, places
 from mtframe.kit.phrases.lexical import lexical_weights
+from mtframe.kit.phrases.numbering import FinalNumbering
 from mtframe.kit.phrases.smoothing import Conditional, Smoothing
 
 RARE_NAMES = ("seen_once", "seen_twice", "seen_three_times")
@@ -23,22 +24,22 @@ def build_table(
     smoothing: Smoothing = "none",
     rare_pairs: bool = False,
 ) -> PhraseIndex:
-    """In memory, and in the corpus's vocabularies. With `rare_pairs`, it has the scores RARE_NAMES too."""
+    """In the corpus's vocabularies. With `rare_pairs`, it has the scores RARE_NAMES too."""
     pairs = count_pairs(aligned, max_length, workers)
     names = SCORE_NAMES + RARE_NAMES if rare_pairs else SCORE_NAMES
     scores, counts = _score(aligned, pairs, len(names), smoothing, workers)
     instance, alignment, alignments = pairs.instance, pairs.alignment, pairs.alignments
-    first_entry = np.flatnonzero(np.diff(pairs.source, prepend=np.int32(-1), append=np.int32(-1)))
+    first_entry = _first_entries(pairs.source, workers)
     del pairs
 
-    entries = np.empty((len(instance), 3), np.int32)
-    for part in chunks(len(entries)):
+    entries = spill.zeros((len(instance), 3), np.int32, workers)
+    for part in spill.chunks(len(entries)):
         target = aligned.target(instance[part])
         entries[part] = places(target.start, target.stop, alignment[part])
-    instance = instance.take(first_entry[:-1])
-    sources, numbering = np.empty((len(instance), 2), np.int32), Numbering(len(instance) * 9 // 8)
-    for part in chunks(len(sources)):
-        source = aligned.source(instance[part])
+    sources = spill.zeros((len(first_entry) - 1, 2), np.int32, workers)
+    numbering = FinalNumbering(len(sources), workers)
+    for part in spill.chunks(len(sources)):
+        source = aligned.source(instance.take(first_entry[part]))
         sources[part] = places(source.start, source.stop)
         numbering.add(source.fingerprints())
 
@@ -47,7 +48,7 @@ def build_table(
         slots=numbering.slots,
         source_words=corpus.source.tokens.values,
         sources=sources,
-        first_entry=first_entry if len(first_entry) else np.zeros(1, np.int64),
+        first_entry=first_entry,
         target_words=corpus.target.tokens.values,
         entries=entries,
         scores=scores,
@@ -58,15 +59,25 @@ def build_table(
     return PhraseIndex(corpus.source.vocabulary, corpus.target.vocabulary, names, max_length, arrays)
 
 
+def _first_entries(source: Array, workers: Workers) -> Array:
+    """Where each source number starts in these sorted ones, and last where they end."""
+    first = spill.Growing(np.int64, workers)
+    for part in spill.chunks(len(source)):
+        previous = source[part.start - 1] if part.start else np.int32(-1)
+        first.append(part.start + np.flatnonzero(np.diff(source[part], prepend=previous)))
+    first.append(np.array([len(source)]))
+    return first.array
+
+
 def _score(
     aligned: AlignedCorpus, pairs: CountedPairs, columns: int, smoothing: Smoothing, workers: Workers
 ) -> tuple[Array, Array]:
     """The scores and the counts of `IndexArrays`."""
-    lex_source, lex_target = lexical_weights(aligned)
-    source_given_target = Conditional(pairs.source, pairs.target, pairs.frequency, smoothing)
-    target_given_source = Conditional(pairs.target, pairs.source, pairs.frequency, smoothing)
-    scores = np.empty((len(pairs.frequency), columns), np.float32)
-    counts = np.empty((len(pairs.frequency), 2), np.int32)
+    lex_source, lex_target = lexical_weights(aligned, workers)
+    source_given_target = Conditional(pairs.source, pairs.target, pairs.frequency, smoothing, workers)
+    target_given_source = Conditional(pairs.target, pairs.source, pairs.frequency, smoothing, workers)
+    scores = spill.zeros((len(pairs.frequency), columns), np.float32, workers)
+    counts = spill.zeros((len(pairs.frequency), 2), np.int32, workers)
 
     def fill(part: slice) -> None:
         scores[part, 0] = source_given_target.logs(part)
@@ -78,7 +89,7 @@ def _score(
         counts[part, 0] = source_given_target.totals.take(pairs.target[part])
         counts[part, 1] = pairs.frequency[part]
 
-    for _ in workers.map(fill, chunks(len(scores)), "Scoring phrases"):
+    for _ in workers.map(fill, spill.chunks(len(scores)), "Scoring phrases"):
         pass
     scores[pairs.other_pairs, 1] = lex_source.logs(aligned.source(pairs.other_instances))
     return np.maximum(scores, LOWEST_SCORE, out=scores), counts

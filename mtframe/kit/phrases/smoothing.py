@@ -8,11 +8,14 @@ n[c] is the number of pairs seen c times. D is modified Kneser-Ney's discount fo
 alpha(f) is the share of c(f) that it takes away; pairs(e) is the number of distinct pairs that hold e.
 """
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
 from mtframe.contracts.ragged import Array
+from mtframe.contracts.workers import Workers
+from mtframe.kit import spill
 
 Smoothing = Literal["none", "kneser-ney", "good-turing"]
 RELIABLE_COUNT = 10
@@ -22,15 +25,22 @@ FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 class Conditional:
     """The probability of one side of each pair given the other. Arrays have a row for each pair."""
 
-    def __init__(self, outcome: Array, given: Array, count: Array, smoothing: Smoothing) -> None:
+    def __init__(
+        self, outcome: Array, given: Array, count: Array, smoothing: Smoothing, workers: Workers
+    ) -> None:
         self._outcome, self._given, self._count = outcome, given, count
-        self.totals = _sums(given, count)
-        count_of_counts = _sums(np.minimum(count, RELIABLE_COUNT + 1), np.int32(1), RELIABLE_COUNT + 2)
-        self._discounts = _DISCOUNTS[smoothing](count_of_counts.astype(np.float64))
+        self.totals = _sums(given, lambda part: count[part], workers)
+        count_of_counts = np.zeros(RELIABLE_COUNT + 2)
+        for part in spill.chunks(len(count)):
+            count_of_counts += np.bincount(
+                np.minimum(count[part], RELIABLE_COUNT + 1), minlength=RELIABLE_COUNT + 2
+            )
+        self._discounts = _DISCOUNTS[smoothing](count_of_counts)
         self._freed: Array | None = None
         if smoothing == "kneser-ney":
-            self._freed = _sums(given, self._discounts.astype(np.float32).take(count, mode="clip"))
-            self._pairs = _sums(outcome, np.int32(1))
+            discounts = self._discounts.astype(np.float32)
+            self._freed = _sums(given, lambda part: discounts.take(count[part], mode="clip"), workers)
+            self._pairs = _sums(outcome, lambda part: np.ones_like(count[part]), workers)
 
     def logs(self, rows: slice) -> Array:
         count, given = self._count[rows], self._given[rows]
@@ -40,10 +50,11 @@ class Conditional:
         return np.log(kept / self.totals.take(given))
 
 
-def _sums(group: Array, values: Array | np.int32, size: int = 0) -> Array:
-    """np.bincount, without its 64-bit copies of both arrays."""
-    sums = np.zeros(max(size, group.max(initial=0) + 1), values.dtype)
-    np.add.at(sums, group, values)
+def _sums(group: Array, values: Callable[[slice], Array], workers: Workers) -> Array:
+    """np.bincount, a chunk at a time."""
+    sums = spill.zeros(int(group.max(initial=0)) + 1, values(slice(0)).dtype, workers)
+    for part in spill.chunks(len(group)):
+        np.add.at(sums, group[part], values(part))
     return sums
 
 

@@ -30,7 +30,7 @@ def map_instances(
     function: Callable[[Instances], Result], context: TrainingContext, unit: Unit = "phrase", label: str = ""
 ) -> Iterator[Result]:
     """`function` of each chunk of `training_instances`, computed by the context's workers."""
-    aligned = AlignedCorpus(context.corpus, context.alignments)
+    aligned = AlignedCorpus(context.corpus, context.alignments, context.workers)
 
     def apply(extracted: Array) -> Result:
         return function(Instances(as_options(aligned, extracted), classes_of(aligned, extracted, unit)))

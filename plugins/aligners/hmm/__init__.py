@@ -43,7 +43,8 @@ class Hmm(Aligner):
         source.save(folder / "source.stems")
         target.save(folder / "target.stems")
         bitext = Bitext(
-            stem_ids(corpus.source, self.prefix, source), stem_ids(corpus.target, self.prefix, target)
+            stem_ids(corpus.source, self.prefix, source, context.workers),
+            stem_ids(corpus.target, self.prefix, target, context.workers),
         )
         model = train(
             bitext,
@@ -67,8 +68,8 @@ class Hmm(Aligner):
         from mtframe.kit.link_grids import Bitext, align_bitext
 
         bitext = Bitext(
-            stem_ids(corpus.source, self.prefix, self.source_stems),
-            stem_ids(corpus.target, self.prefix, self.target_stems),
+            stem_ids(corpus.source, self.prefix, self.source_stems, workers),
+            stem_ids(corpus.target, self.prefix, self.target_stems, workers),
         )
         return align_bitext(self.model.lexicon, bitext, self.model.infer, self.symmetrize, workers)
 

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from mtframe import Array, Workers
 from mtframe.kit.lexicon import Lexicon
 from mtframe.kit.link_grids import Bitext, Grids
@@ -30,14 +28,8 @@ class Model(NamedTuple):
         agree(grids)
         return forward, reverse
 
-    def reestimated(self, batches: list[Bitext], smoothing: float, workers: Workers) -> "Model":
-        forward, reverse = (np.zeros((2, *jumps.weights.shape)) for jumps in (self.forward, self.reverse))
-
-        def collect(counts: tuple[Array, Array]) -> None:
-            forward[:] += counts[0]
-            reverse[:] += counts[1]
-
-        lexicon = reestimate(self.lexicon, batches, self.infer, workers, smoothing, collect)
+    def reestimated(self, bitext: Bitext, smoothing: float, workers: Workers) -> "Model":
+        lexicon, (forward, reverse) = reestimate(self.lexicon, bitext, self.infer, workers, smoothing)
         return Model(lexicon, self.forward.reestimated(forward), self.reverse.reestimated(reverse), self.null)
 
     def save(self, folder: Path) -> None:
@@ -73,7 +65,6 @@ def train(
         Jumps.initial(bitext.target, target_size),
         null,
     )
-    batches = bitext.batches()
     for _ in workers.track(range(iterations), "Training the HMMs"):
-        model = model.reestimated(batches, smoothing, workers)
+        model = model.reestimated(bitext, smoothing, workers)
     return model

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from mtframe import FIRST_WORD, MtframeError, Ragged, Text, Vocabulary
+from mtframe import FIRST_WORD, MtframeError, Ragged, Text, Vocabulary, Workers
+from mtframe.kit import spill
 
 
 def stem(word: str, prefix: int) -> str:
@@ -14,9 +15,9 @@ def collect_stems(text: Text, prefix: int) -> Vocabulary:
     return Vocabulary(stem(word, prefix) for word in text.vocabulary.words[FIRST_WORD:])
 
 
-def stem_ids(text: Text, prefix: int, stems: Vocabulary) -> Ragged:
+def stem_ids(text: Text, prefix: int, stems: Vocabulary, workers: Workers) -> Ragged:
     table = stems.ids(stem(word, prefix) for word in [*text.vocabulary.words, *text.extra])
-    return Ragged(table[text.tokens.values], text.tokens.bounds)
+    return Ragged(spill.take(table, text.tokens.values, workers), text.tokens.bounds)
 
 
 def load_stems(path: Path) -> Vocabulary:

@@ -78,7 +78,7 @@ class LanguageModel(StatefulFeature):
 
         escaped = self.path and (not context.verbatim if self.escaped is None else self.escaped)
         if self.path is None:
-            model = estimate(self._training_text(context), self.order, self.prune)
+            model = estimate(self._training_text(context), self.order, self.prune, context.workers)
         elif is_kenlm_binary(self.path):
             with (folder / _BINARY).open("wb") as copy:
                 copy.writelines(read_blocks(self.path))
