@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli.common import ConfigPath, Jobs, Quiet, Set, With, Without, reporting
+from mtframe.cli.common import Cluster, ConfigPath, Jobs, Quiet, Set, With, Without, reporting
 
 
 def ablate(
@@ -27,6 +27,7 @@ def ablate(
     disable: Without = None,
     settings: Set = None,
     jobs: Jobs = None,
+    cluster: Cluster = None,
     quiet: Quiet = False,
 ) -> None:
     """Find out which plugins and options help, by tuning and testing variants of a system.
@@ -42,7 +43,7 @@ def ablate(
     with reporting(jobs, quiet) as workers:
         base = Config.read(config, enable or (), disable or (), settings or ())
         variants = plan_variants(base, toggle or (), sweep or (), variant or ())
-        results = ablate_config(base, variants, seeds, out, workers)
+        results = ablate_config(base, variants, seeds, out, workers, cluster)
     print(as_text(results))
     if results["failed"]:
         raise typer.Exit(1)

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="A TOML config.")]
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A run's model folder, or a moses.ini.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="Workers. [default: all cores]")]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to share the work with.")
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and results.")]
 With = Annotated[list[str] | None, typer.Option("--with", metavar="NAME", help="Switch a plugin on.")]
 Without = Annotated[list[str] | None, typer.Option("--without", metavar="NAME", help="Switch a plugin off.")]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mtframe.cli.common import ConfigPath, Jobs, Quiet, Set, With, Without, reporting
+from mtframe.cli.common import Cluster, ConfigPath, Jobs, Quiet, Set, With, Without, reporting
 
 if TYPE_CHECKING:
     from mtframe.pipeline.run import RunResult
@@ -20,6 +20,7 @@ def run(
     disable: Without = None,
     settings: Set = None,
     jobs: Jobs = None,
+    cluster: Cluster = None,
     quiet: Quiet = False,
 ) -> None:
     """Train, tune and test a translator. Steps that are already done are not repeated."""
@@ -28,7 +29,7 @@ def run(
 
     with reporting(jobs, quiet) as workers:
         checked = Config.read(config, enable or (), disable or (), settings or ())
-        result = run_config(checked, out, workers)
+        result = run_config(checked, out, workers, cluster)
     print_scores(result)
 
 

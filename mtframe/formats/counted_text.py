@@ -75,22 +75,19 @@ class CountedText(SentenceFeature):
         workers: Workers, folder: Path,
     ) -> int:  # fmt: skip
         """Returns the number of words."""
-        from mtframe.kit.counts.keys import ORDER_SHIFT, lines_of, sentence_keys
-        from mtframe.kit.counts.runs import growing_array, merged, tally
+        from mtframe.kit.counts.keys import ORDER_SHIFT
+        from mtframe.kit.counts.runs import growing_array, merged
 
         # The interpreter reads and tokenises, and two threads keep up with it.
         workers = attrs.evolve(workers, jobs=min(workers.jobs, 2))
-        memory = self.memory << 20
-        share = memory // (2 if workers.jobs == 1 else 2 * workers.jobs + 2)
+        memory = min(self.memory << 20, workers.memory)
+        threads = workers.cluster.threads if workers.cluster else workers.jobs
+        share = memory // (2 if threads == 1 and not workers.cluster else 2 * threads + 2)
         lines = ((" ".join(words), len(words) + 2) for words in sentences)
         pieces = _pieces(lines, share // (_BYTES_PER_WORD + _BYTES_PER_KEY * self.order))
         wanted = ((entry, 1) for entry in entries if len(entry[0]) <= self.order and entry[1])
         runs = chain(
-            workers.map(
-                lambda piece: tally(sentence_keys(fold(lines_of(piece)), self.order, self.noise)),
-                pieces,
-                "Counting n-grams",
-            ),
+            workers.spread(_run_of_lines, (self.order, self.noise), pieces, "Counting n-grams"),
             map(_run_of_entries, _pieces(wanted, share // _BYTES_PER_COUNT_LINE)),
         )
         totals = np.zeros(self.order)
@@ -118,6 +115,13 @@ def _hashes(words: Iterable[str]) -> Array:
     from mtframe.kit.counts.keys import lines_of, word_hashes
 
     return word_hashes(fold(lines_of(words)))
+
+
+def _run_of_lines(settings: tuple[int, float], lines: Sequence[str]) -> "Counts":
+    from mtframe.kit.counts.keys import lines_of, sentence_keys
+    from mtframe.kit.counts.runs import tally
+
+    return tally(sentence_keys(fold(lines_of(lines)), *settings))
 
 
 def _run_of_entries(entries: Sequence[tuple[list[str], int]]) -> "Counts":

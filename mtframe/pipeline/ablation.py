@@ -16,6 +16,7 @@ from mtframe.contracts.ragged import Array
 from mtframe.contracts.workers import Workers
 from mtframe.kit.storage import load_array
 from mtframe.pipeline.ablation_variants import Variant
+from mtframe.pipeline.cluster_ablation import tune_and_test
 from mtframe.pipeline.config import Config
 from mtframe.pipeline.data import Row
 from mtframe.pipeline.experiment import Experiment
@@ -54,6 +55,10 @@ def run_ablation(
     config: Config, variants: Sequence[Variant], seeds: int, store: Store, workers: Workers
 ) -> Ablation:
     """A variant that fails is listed with its error, and the others go on."""
+    # With fewer systems than threads, the cluster is busier with one system's chunks at a time.
+    if workers.cluster and seeds * (len(variants) + 1) >= workers.cluster.threads:
+        configs = [config, *(variant.config for variant in variants)]
+        tune_and_test([_seeded(each, seeds) for each in configs], store, workers)
     runner = _Runner(store, workers, seeds, seeds * (len(variants) + 1))
     base = runner.replicates("base", config)
     finished, failed = {}, {}
@@ -80,6 +85,12 @@ def run_ablation(
     return Ablation(runner.test_sets, base, finished, results)
 
 
+def _seeded(config: Config, seeds: int) -> list[Config]:
+    """The first seed is the config's own, so that a run's tuning is not done again."""
+    numbers = [(config.tuning_seed + index) % 2**31 for index in range(seeds)]
+    return [config.changed(settings=[f"tune.seed={seed}"]) for seed in numbers]
+
+
 @attrs.define
 class _Runner:
     store: Store
@@ -90,12 +101,11 @@ class _Runner:
     test_sets: Mapping[str, Sequence[Row]] = attrs.field(factory=dict)
 
     def replicates(self, name: str, config: Config) -> list[Replicate]:
-        """The first seed is the config's own, so that a run's tuning is not done again."""
         before, replicates = self.started, []
         self.started += self.seeds
-        for index in range(self.seeds):
-            seed, began = (config.tuning_seed + index) % 2**31, time.perf_counter()
-            replicate = self._replicate(config.changed(settings=[f"tune.seed={seed}"]))
+        for index, seeded in enumerate(_seeded(config, self.seeds)):
+            seed, began = seeded.tuning_seed, time.perf_counter()
+            replicate = self._replicate(seeded)
             score = METRICS["bleu"](replicate.statistics("bleu", list(self.test_sets)).sum(axis=0))
             place, seconds = f"[{before + index + 1}/{self.total}]", time.perf_counter() - began
             log.info("%s %s, seed %d: BLEU %.2f, %.1f s", place, name, seed, score, seconds)

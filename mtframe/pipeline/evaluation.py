@@ -14,6 +14,7 @@ from mtframe.kit.storage import save_array
 from mtframe.pipeline.blueprint import Loaded
 from mtframe.pipeline.data import Row
 from mtframe.pipeline.frontend import Frontend
+from mtframe.pipeline.system import translate_briefly
 
 UNKNOWN_WORDS_LISTED = 100
 
@@ -34,8 +35,8 @@ def metrics(frontend: Frontend) -> dict[str, Any]:
 def evaluate(loaded: Loaded, rows: Sequence[Row], workers: Workers, folder: Path) -> None:
     """Writes `translations.txt`, `scores.json`, and each metric's statistics by sentence as `<metric>.npy`."""
     started = time.perf_counter()
-    lists = loaded.system().nbest_lists([row[0] for row in rows], 1, workers)
-    translations = [each[0] for each in workers.track(lists, "Translating", len(rows))]
+    briefs = translate_briefly(loaded.system(), [row[0] for row in rows], workers)
+    translations = list(workers.track(briefs, "Translating", len(rows)))
     seconds = time.perf_counter() - started
     texts = [translation.text for translation in translations]
     (folder / "translations.txt").write_bytes("".join(text + "\n" for text in texts).encode())

@@ -39,6 +39,7 @@ class Markup:
             own = tokenizer and getattr(type(tokenizer), method) is not getattr(Tokenizer, method)
             return _Marks(getattr(tokenizer, method)) if own else None
 
+        self.tokenizer = tokenizer
         self._protected, self._walls = marks("is_protected"), marks("is_wall")
 
     def keeping(self, options: Options) -> Array | None:

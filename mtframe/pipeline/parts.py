@@ -11,6 +11,9 @@ from mtframe.contracts.plugin import Plugin
 from mtframe.pipeline.options import check_options, option_fields
 from mtframe.pipeline.registry import Offer
 
+# The attribute of a loaded plugin that tells a cluster's workers how to load it too.
+LOADED_FROM = "_mtframe_loaded_from"
+
 
 @attrs.frozen
 class Choice:
@@ -55,6 +58,7 @@ class Choice:
         plugin = self.create(**attributes)
         with self.offer.blamed("loading its model"):
             plugin.load(folder)
+        object.__setattr__(plugin, LOADED_FROM, (self, folder, attributes))
         return Part(self.name, self.offer, plugin)
 
     def all_options(self) -> dict[str, Any]:

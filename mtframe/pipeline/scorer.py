@@ -68,7 +68,7 @@ def _flaw(feature: Any) -> str | None:
 
 class Scorer:
     def __init__(self, part: Part) -> None:
-        self.name, self.offer = part.name, part.offer
+        self.part, self.name, self.offer = part, part.name, part.offer
         with self.offer.blamed("loading its model"):
             feature = self.feature = part.plugin.scorer()
             for side in ("source_vocabulary", "target_vocabulary"):

@@ -1,12 +1,12 @@
 """A batch's options under the features: weighted scores for the search, and feature values for its results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mtframe.contracts.decoder import StatefulCalls
-from mtframe.contracts.features import JumpFeature, PhraseFeature, ReorderingModel, StatefulFeature
+from mtframe.contracts.features import Feature, JumpFeature, PhraseFeature, ReorderingModel, StatefulFeature
 from mtframe.contracts.nbest import NBestLists, Weights
 from mtframe.contracts.options import Options
 from mtframe.contracts.ragged import Array, Ragged, bounds_of
@@ -30,6 +30,7 @@ class Space:
     ) -> None:
         self.walls = np.zeros(len(options.sentences.tokens.values), bool) if walls is None else walls
         self.options, self._scorers, self._weights = options, scorers, weights
+        self.named_features: Mapping[str, Feature] = {each.name: each.feature for each in scorers}
         self._values = {each: each.option_scores(options) for each in self._of_kind(PhraseFeature)}
         self._bindings = {each: each.bind(options, weights) for each in self._of_kind(StatefulFeature)}
         self.score = np.zeros(len(options))
@@ -170,15 +171,19 @@ def with_features_in_batches(lists: NBestLists, scorers: Sequence[Scorer], worke
         return lists
     cuts = [*lists.bounds[:-1:RESCORED_SENTENCES].tolist(), len(lists)]
 
-    def scored(batch: int) -> NBestLists:
+    def part(batch: int) -> NBestLists:
         first, rows = batch * RESCORED_SENTENCES, np.arange(cuts[batch], cuts[batch + 1])
         bounds = lists.bounds[first : first + RESCORED_SENTENCES + 1] - cuts[batch]
         sentences, target = lists.sentences.section(first, first + len(bounds) - 1), lists.target.take(rows)
         features, sparse = lists.features[rows], lists.sparse.take(rows)
-        part = NBestLists(sentences, bounds, target, lists.names, features, sparse)
-        return with_features(part, scorers)
+        return NBestLists(sentences, bounds, target, lists.names, features, sparse)
 
-    return NBestLists.concatenate(list(workers.map(scored, range(len(cuts) - 1), "Scoring the lists")))
+    scored = workers.spread(_scored, scorers, map(part, range(len(cuts) - 1)))
+    return NBestLists.concatenate(list(workers.track(scored, "Scoring the lists", len(cuts) - 1)))
+
+
+def _scored(scorers: Sequence[Scorer], lists: NBestLists) -> NBestLists:
+    return with_features(lists, scorers)
 
 
 def _as_phrases(lists: NBestLists) -> Options:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
 from operator import add
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -70,8 +71,7 @@ class System:
         return (each[0] for each in self.nbest_lists(lines, 1, Workers(jobs) if jobs else Workers()))
 
     def nbest_lists(self, lines: Iterable[str], count: int, workers: Workers) -> Iterator[list[Translation]]:
-        size = RESCORED_SENTENCES if self._second.scorers else BATCH_SENTENCES
-        groups = batches(lines, max(count, self._second.nbest), size)
+        groups = self._batches(lines, count)
         return chain.from_iterable(workers.map(lambda batch: self._translate_batch(batch, count), groups))
 
     def nbest_line(self, index: int, translation: Translation) -> str:
@@ -93,6 +93,10 @@ class System:
         return format_line(
             index, text, groups, translation.score, [" ".join(spans)] if self._frontend.writes_words else []
         )
+
+    def _batches(self, lines: Iterable[str], count: int) -> Iterator[list[str]]:
+        size = RESCORED_SENTENCES if self._second.scorers else BATCH_SENTENCES
+        return batches(lines, max(count, self._second.nbest), size)
 
     def _translate_batch(self, lines: Sequence[str], count: int) -> list[list[Translation]]:
         if count < 1:
@@ -148,6 +152,21 @@ class System:
     @cached_property
     def _terms(self) -> Terms:
         return Terms(self._first.tables, self._vocabulary)
+
+
+class Brief(NamedTuple):
+    """As much of a translation as a test needs, and a cluster sends back."""
+
+    text: str
+    source_words: Sequence[str]
+
+
+def translate_briefly(system: System, lines: Iterable[str], workers: Workers) -> Iterator[Brief]:
+    return chain.from_iterable(workers.spread(_briefs, system, system._batches(lines, 1)))
+
+
+def _briefs(system: System, lines: Sequence[str]) -> list[Brief]:
+    return [Brief(each[0].text, each[0].source_words) for each in system._translate_batch(lines, 1)]
 
 
 def _distinct(translations: Iterable[Translation]) -> list[Translation]:

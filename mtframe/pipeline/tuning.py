@@ -50,8 +50,13 @@ class TuningText(NamedTuple):
         )
 
     def decode(self, first: FirstPass, nbest: int, workers: Workers, label: str) -> NBestLists:
-        parts = workers.map(lambda batch: first.decode(batch, nbest).lists, self.batches, label)
+        parts = workers.spread(_decoded, (first, nbest), self.batches, label)
         return NBestLists.concatenate(list(parts))
+
+
+def _decoded(common: tuple[FirstPass, int], batch: Text) -> NBestLists:
+    first, nbest = common
+    return first.decode(batch, nbest).lists
 
 
 def starting_weights(

@@ -9,6 +9,7 @@ from typing import Any
 from mtframe.contracts.workers import Workers
 from mtframe.pipeline.ablation import run_ablation
 from mtframe.pipeline.ablation_variants import Variant
+from mtframe.pipeline.cluster import on_cluster
 from mtframe.pipeline.config import Config
 from mtframe.pipeline.experiment import Experiment
 from mtframe.pipeline.run import RunResult, claimed, run_experiment
@@ -22,18 +23,20 @@ def run(
     out: str | PathLike[str] | None = None,
     *,
     jobs: int | None = None,
+    cluster: str | None = None,
     enable: Iterable[str] = (),
     disable: Iterable[str] = (),
     settings: Iterable[str] = (),
 ) -> RunResult:
-    """Train, tune and test, as `mtframe run` does with --out, --jobs, --with, --without and --set."""
+    """Train, tune and test, as `mtframe run` does with --out, --jobs, --cluster, --with, --without and --set."""
     checked = Config.read(Path(config), enable, disable, settings)
-    return run_config(checked, None if out is None else Path(out), Workers(jobs) if jobs else Workers())
+    workers = Workers(jobs) if jobs else Workers()
+    return run_config(checked, None if out is None else Path(out), workers, cluster)
 
 
-def run_config(config: Config, out: Path | None, workers: Workers) -> RunResult:
+def run_config(config: Config, out: Path | None, workers: Workers, cluster: str | None = None) -> RunResult:
     out = out or config.path.parent / "run"
-    with claimed(out) as store:
+    with claimed(out) as store, on_cluster(cluster, [config], store.root, workers) as workers:
         experiment = Experiment(config, store, workers)
         result = run_experiment(experiment, store, out)
         write_atomically(out / "report.html", run_page(experiment, result))
@@ -41,11 +44,17 @@ def run_config(config: Config, out: Path | None, workers: Workers) -> RunResult:
 
 
 def ablate_config(
-    config: Config, variants: Sequence[Variant], seeds: int, out: Path | None, workers: Workers
+    config: Config,
+    variants: Sequence[Variant],
+    seeds: int,
+    out: Path | None,
+    workers: Workers,
+    cluster: str | None = None,
 ) -> dict[str, Any]:
     """Returns what it wrote to `ablation.json`."""
     out = out or config.path.parent / "run"
-    with claimed(out) as store:
+    configs = [config, *(variant.config for variant in variants)]
+    with claimed(out) as store, on_cluster(cluster, configs, store.root, workers) as workers:
         ablation = run_ablation(config, variants, seeds, store, workers)
         write_atomically(
             out / "ablation.json", json.dumps(ablation.results, indent=1, ensure_ascii=False) + "\n"
