@@ -138,9 +138,9 @@ def _connected(address: str) -> Iterator[Any]:
         )
     with ExitStack() as stack:
         # Dask logs with a traceback what we then say in one message.
-        logger = logging.getLogger("distributed")
-        stack.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL)
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         try:
             client = stack.enter_context(Client(address, timeout=PATIENCE_SECONDS, set_as_default=False))
         except (OSError, ValueError, RuntimeError) as error:

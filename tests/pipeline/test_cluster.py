@@ -13,6 +13,7 @@ import mtframe
 from mtframe import MtframeError
 from mtframe.pipeline import cluster as clusters
 from mtframe.pipeline.cluster_worker import Setup, digest_of, flaws, libraries
+from mtframe.pipeline.config import Config
 
 distributed = pytest.importorskip("distributed")
 
@@ -154,6 +155,19 @@ def test_the_check_names_what_a_worker_lacks(tmp_path):
     folder, plugin = flaws(setup)
     assert f"cannot write to the run's folder {tmp_path}" in folder
     assert f"does not see the plugin file {file}" in plugin
+
+
+def test_a_scheduler_that_goes_away_is_one_message(tmp_path, monkeypatch):
+    monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 3)
+    configs = [Config.read(small_config(tmp_path))]
+    with (
+        local_cluster(1) as own,
+        clusters.on_cluster(own.scheduler_address, configs, tmp_path, mtframe.Workers(1)) as workers,
+    ):
+        assert list(workers.spread(pow, 2, range(70))) == [2**power for power in range(70)]
+        own.close()
+        with pytest.raises(MtframeError, match="was lost"):
+            list(workers.spread(pow, 2, range(70)))
 
 
 def test_a_cluster_that_cannot_be_used_is_one_message(tmp_path, monkeypatch, capfd):
