@@ -5,9 +5,10 @@ so that the score is weights · features whatever the search did.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple, Protocol
 
+from mtframe.contracts.features import Feature
 from mtframe.contracts.options import Options
 from mtframe.contracts.plugin import Plugin
 from mtframe.contracts.ragged import Array, Ragged
@@ -38,6 +39,8 @@ class SearchSpace(Protocol):
     stateful: StatefulCalls
     # bool, beside `options.sentences.tokens.values`: all words before this one must be translated before it
     walls: Array
+    # For a decoder that must name what it refuses. The stateful ones are in the order of `stateful`.
+    named_features: Mapping[str, Feature]
 
     def jump_scores(self, limit: int) -> Array:
         """float64: entry `limit + jump` is the weighted score of that jump."""

@@ -17,7 +17,7 @@ from mtframe.pipeline.model_folder import MANIFEST, read_model
 from mtframe.pipeline.options import missing_file, option_fields
 from mtframe.pipeline.overrides import MANY, apply_setting
 from mtframe.pipeline.parts import Choice
-from mtframe.pipeline.registry import Registry
+from mtframe.pipeline.registry import DECODER, Registry
 from mtframe.pipeline.steps import Store
 from mtframe.pipeline.system import System
 
@@ -89,6 +89,21 @@ def _without(blueprint: Blueprint, name: str) -> Blueprint:
     )
 
 
+def _other_decoder(old: Choice, name: str) -> Choice:
+    """It takes over the options that both have, so that it searches the same translations."""
+    if name == old.offer.name:
+        return old
+    where = "--set decoder.use"
+    offer = Registry().find(name, DECODER, where)
+    shared = {key: value for key, value in old.options.items() if key in option_fields(offer.cls)}
+    new = Choice.checked(offer.name, offer, shared, where, None)
+    if old.trains or new.trains:
+        raise MtframeError(
+            f"{where}: '{old.name}' and '{name}' cannot share a trained model. Set it in the config and run again."
+        )
+    return new
+
+
 def _with_setting(blueprint: Blueprint, setting: str) -> Blueprint:
     """Only options that no trained model depends on can change."""
     table: dict[str, Any] = {}
@@ -112,6 +127,8 @@ def _with_setting(blueprint: Blueprint, setting: str) -> Blueprint:
         return attrs.evolve(blueprint, rerank_nbest=table[key])
     section, placed = addresses[address]
     old = placed.choice
+    if (address, key) == ("decoder", "use"):
+        return blueprint.with_section(section, [Placed(_other_decoder(old, str(table[key])), placed.folder)])
     new = Choice.checked(old.name, old.offer, {**old.options, **table}, f"--set {address}", None)
     if old.trains and option_fields(old.offer.cls)[key].metadata.get("trains", True):
         raise MtframeError(
