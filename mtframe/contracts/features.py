@@ -99,6 +99,8 @@ class StatefulFeature(Feature, ABC):
     # extended from it to rank them and to estimate future cost.
     start_state: Hashable = 0
     blank_state: Hashable | None = None
+    # False if scores read source words around the phrase. They then do not choose which translations are kept.
+    context_free: ClassVar[bool] = True
 
     @abstractmethod
     def extend(self, state: Any, phrase: Phrase) -> tuple[Any, Scores]:

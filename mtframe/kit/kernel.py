@@ -99,6 +99,12 @@ def lean_kernel(function: Function) -> Function:
     return _jit(function, cache=True, _nrt=False)
 
 
+def vector_sum(function: Function) -> Function:
+    """`inner`, and free to add floats in any order, so that sums use vector instructions. All must be finite."""
+    fast = {"reassoc", "nsz", "nnan", "contract"}
+    return _jit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True, fastmath=fast)
+
+
 def inner(function: Function) -> Function:
     """For a function that only kernels call, and that neither allocates nor returns arrays.
 

@@ -98,7 +98,7 @@ class FirstPass:
 
 def _ranks(feature: object) -> bool:
     if isinstance(feature, StatefulFeature):
-        return feature.blank_state is not None
+        return feature.blank_state is not None and feature.context_free
     return (
         isinstance(feature, PhraseFeature)
         and feature.context_free

@@ -47,8 +47,8 @@ OPTIONS = {
     "moses_table": {"path": "table.txt"},
     "voting": {"runs": 2},
 }
-# These have tests of their own below, since they need an extra.
-WITH_EXTRAS = {"charniak"}
+# These have tests of their own, since they need an extra.
+WITH_EXTRAS = {"charniak", "neural_lm"}
 
 
 def test_every_built_in_plugin_imports():
