@@ -1,6 +1,7 @@
 """Configs and commands for tests that drive the whole product."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -42,3 +43,12 @@ def command(*arguments, stdin=b"", **options):
 
 def files_in(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def interruptible(words):
+    """A process that heeds Ctrl-C, even if the tests run in the background, where it is ignored."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 import sacrebleu
-from run_tools import COMMAND, SMALL, command, files_in, small_config, small_pairs
+from run_tools import COMMAND, SMALL, command, files_in, interruptible, small_config, small_pairs
 
 import mtframe
 from mtframe import MtframeError
@@ -144,10 +144,7 @@ def test_ctrl_c_says_so_and_keeps_what_was_finished(tmp_path):
     )
     (tmp_path / "waits.py").write_text(waiting)
     config = small_config(tmp_path, top='plugins = ["waits.py"]')
-    with subprocess.Popen(
-        [*COMMAND, "run", config, "--with", "waits"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:  # fmt: skip
+    with interruptible([*COMMAND, "run", config, "--with", "waits"]) as process:
         assert process.stdout.readline() == "waiting\n"
         process.send_signal(signal.SIGINT)
         errors = process.stderr.read()

@@ -10,13 +10,14 @@ import kenlm
 import pytest
 from ngram_reference import TINY_BINARY, TINY_LINES, arpa_of, text_of
 
-from mtframe import Corpus, MtframeError, TrainingContext
+from mtframe import Corpus, MtframeError, TrainingContext, Workers
 from mtframe.kit.ngram.kneser_ney import estimate
 from mtframe_plugins.features.lm import LanguageModel
 
 CONTEXT = TrainingContext(Corpus.from_lines(TINY_LINES, TINY_LINES))
 NO_CORPUS = SimpleNamespace(
     verbatim=False,
+    workers=Workers(1),
     tokenize=lambda lines, side: (line.lower().split() for line in lines if side == "target"),
 )
 PHRASES = [("the", "man"), (), ("rides", "a", "zebra"), ("runs", "<s>")]

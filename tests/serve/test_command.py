@@ -2,7 +2,6 @@
 
 import json
 import signal
-import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +12,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from libretranslatepy import LibreTranslateAPI
-from run_tools import COMMAND, command, small_pairs
+from run_tools import COMMAND, command, interruptible, small_pairs
 
 import mtframe
 
@@ -21,7 +20,7 @@ import mtframe
 @contextmanager
 def serving(*arguments):
     words = [*COMMAND, "serve", *map(str, arguments), "--port", "0"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with interruptible(words) as process:
         try:
             url = process.stdout.readline().strip()
             assert url.startswith("http://127.0.0.1:"), url or process.stderr.read()
