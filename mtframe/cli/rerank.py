@@ -11,7 +11,7 @@ from mtframe.cli.common import Jobs, PluginFiles, Quiet, Set, reporting
 app = typer.Typer(help="Rerank the n-best lists of any system.", no_args_is_help=True)
 
 NBest = Annotated[
-    list[Path], typer.Argument(metavar="NBEST...", help="A Moses-format n-best file, or its chunks in order.")
+    list[Path], typer.Argument(metavar="NBEST", help="A Moses-format n-best file, or its chunks in order.")
 ]
 Source = Annotated[Path | None, typer.Option(metavar="FILE", help="The text that was translated.")]
 
