@@ -178,7 +178,8 @@ class _Reader:
         return dict(offer.cls.presets.get(self.general.preset, {}))
 
     def _choice(self, name: str, offer: Offer, table: Table, where: str, also: tuple[str, ...]) -> Choice:
-        options = {key: value for key, value in (self._preset(offer) | table).items() if key not in also}
+        preset = {key: value for key, value in self._preset(offer).items() if key != "enabled"}
+        options = {key: value for key, value in (preset | table).items() if key not in also}
         return Choice.checked(name, offer, options, where, self.path.parent, also)
 
     def _own_keys(self, section: str, cls: type) -> Any:
@@ -194,7 +195,12 @@ class _Reader:
         elif section == "rerank":
             raise MtframeError('[rerank] needs use = "NAME". `mtframe plugins` lists the rerankers.')
         else:
-            offer = self.registry.default(kind)
+            chosen = (
+                each
+                for each in self.registry.offers()
+                if each.kind is kind and self._preset(each).get("enabled")
+            )
+            offer = next(chosen, None) or self.registry.default(kind)
         return self._choice(offer.name, offer, table, f"[{section}]", ("use", *option_fields(own)))
 
     def _many(self, section: str, decoder: Choice) -> list[Choice]:

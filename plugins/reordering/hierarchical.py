@@ -1,6 +1,7 @@
 """Galley and Manning (2008), "A Simple and Effective Hierarchical Phrase Reordering Model"."""
 
 from pathlib import Path
+from types import MappingProxyType
 
 import attrs
 
@@ -16,6 +17,7 @@ class Hierarchical(ReorderingModel):
     """
 
     name = "hierarchical"
+    presets = MappingProxyType({"best": {"enabled": True}})
     unit = "block"
 
     def train(self, context: TrainingContext, folder: Path) -> None:

@@ -13,6 +13,15 @@ def names(config, section):
     return [choice.name for choice in config.parts[section]]
 
 
+def test_a_preset_chooses_features_and_tuner_and_the_file_overrides_it(tmp_path):
+    config = Config.read(small_config(tmp_path, "", top='preset = "best"'))
+    assert {"class_lm", "operation_sequence"} <= set(names(config, "features"))
+    assert (config.tuner.name, config.tuner.create().c) == ("mira", 0.001)
+    assert config.changed(settings=["tune.c=0.5"]).tuner.create().c == 0.5
+    assert config.changed(enable=["pro"]).tuner.name == "pro"
+    assert "class_lm" not in names(config.changed(disable=["class_lm"]), "features")
+
+
 def test_the_plugins_declare_the_default_system(tmp_path):
     config = Config.read(small_config(tmp_path, ""))
     basic = {"lm", "phrase_scores", "word_count", "phrase_count", "distortion", "untranslated"}

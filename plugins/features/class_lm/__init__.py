@@ -1,6 +1,7 @@
 """A language model over word classes, as in Wuebker, Peitz, Rietig and Ney (2013)."""
 
 from pathlib import Path
+from types import MappingProxyType
 
 import attrs
 import numpy as np
@@ -18,6 +19,7 @@ class ClassLanguageModel(Feature):
     """
 
     name = "class_lm"
+    presets = MappingProxyType({"best": {"enabled": True}})
 
     classes: int = option(100, "The number of word classes.", minimum=1, maximum=2000)
     order: int = option(7, "The longest n-gram.", minimum=1, maximum=100)

@@ -14,6 +14,8 @@ class ClassScorer(StatefulFeature):
     score_names = ("classes", "words")
     initial_weights = (0.2, 0.05)
     blank_state = BLANK_STATE
+    # Asking it about every translation in the table would take nearly as long as the search.
+    context_free = False
 
     def __init__(self, folder: Path, words: int, classes: int) -> None:
         self.automaton = load_automaton(folder, FIRST_WORD + classes)

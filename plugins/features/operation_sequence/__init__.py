@@ -1,6 +1,7 @@
 """Durrani, Schmid and Fraser (2011), "A Joint Sequence Translation Model with Integrated Reordering"."""
 
 from pathlib import Path
+from types import MappingProxyType
 
 import attrs
 
@@ -16,6 +17,7 @@ class OperationSequence(Feature):
     """
 
     name = "operation_sequence"
+    presets = MappingProxyType({"best": {"enabled": True}})
 
     order: int = option(5, "The longest n-gram of operations.", minimum=1, maximum=100)
     classes: int = option(

@@ -70,6 +70,8 @@ class SequenceScorer(StatefulFeature):
     score_names = ("probability", "gaps", "open_gaps", "deletions")
     initial_weights = (0.15, 0.0, 0.0, 0.0)
     blank_state = ANYWHERE
+    # Asking it about every translation in the table would take nearly as long as the search.
+    context_free = False
 
     steps: Steps  # of one batch's options
 

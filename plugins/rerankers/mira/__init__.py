@@ -1,5 +1,7 @@
 """Batch k-best MIRA (Cherry and Foster 2012)."""
 
+from types import MappingProxyType
+
 import attrs
 
 from mtframe import Tuner, TuningSet, Weights, hookimpl, option
@@ -10,6 +12,7 @@ class Mira(Tuner):
     """Batch k-best MIRA: separates hope from fear translations by their BLEU. Takes sparse features."""
 
     name = "mira"
+    presets = MappingProxyType({"best": {"enabled": True, "c": 0.001, "standardize": False}})
     takes_sparse = True
 
     c: float = option(0.1, "The largest step. Smaller keeps the weights nearer to the start.", minimum=0)
