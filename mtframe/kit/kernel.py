@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.ccallback import CFunc
+from numba.core.registry import CPUDispatcher
 
 from mtframe.kit.cache import cache_folder
 from mtframe.kit.quick_cache import QuickCache
@@ -52,14 +53,23 @@ event.register("numba:compile", _CompileNotice())
 @cache
 def source_digest(module_name: str) -> str:
     """Covers the module and what it imports with `from … import` from its own package or the kit."""
-    module = sys.modules.get(module_name)
+    digests: dict[str, bytes] = {}
+    waiting = [module_name]
+    while waiting:
+        if (name := waiting.pop()) not in digests:
+            digests[name], imports = _read_module(name)
+            waiting += imports
+    return hashlib.sha256(b"".join(digests.values())).hexdigest()[:16]
+
+
+@cache
+def _read_module(name: str) -> tuple[bytes, list[str]]:
+    module = sys.modules.get(name)
     path, package = getattr(module, "__file__", None), getattr(module, "__package__", None) or ""
-    source = Path(path).read_bytes() if path else b""
-    digest = hashlib.sha256(source)
-    for imported in map(bytes.decode, _IMPORT.findall(source)):
-        if imported.startswith((".", "mtframe.kit.", "mtframe.formats.", package + ".")):
-            digest.update(source_digest(resolve_name(imported, package)).encode())
-    return digest.hexdigest()[:16]
+    source = Path(path).read_bytes() if path and Path(path).is_file() else b""
+    followed = (".", "mtframe.kit.", "mtframe.formats.", package + ".")
+    imports = [each for each in map(bytes.decode, _IMPORT.findall(source)) if each.startswith(followed)]
+    return hashlib.sha256(source).digest(), [resolve_name(each, package) for each in imports]
 
 
 def _cached(compiled: Any, function: Any, digest: str) -> Any:
@@ -109,6 +119,20 @@ def inner(function: Function) -> Function:
     """For a function that only kernels call, and that neither allocates nor returns arrays.
 
     It is inlined and counts no references, so passing it named tuples of arrays costs nothing.
-    Calling it from Python is an error.
+    A call from Python compiles a copy, which is not cached.
     """
-    return _jit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+    compiled: Any = _jit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+    compiled.__class__ = _Inner
+    return cast(Function, compiled)
+
+
+class _Inner(CPUDispatcher):
+    """Compiled without an entry for Python, which saves time. numba would call the missing one and crash."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return _with_entry(self.py_func)(*arguments)
+
+
+@cache
+def _with_entry(function: Any) -> Any:
+    return _jit(function)

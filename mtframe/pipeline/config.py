@@ -195,12 +195,7 @@ class _Reader:
         elif section == "rerank":
             raise MtframeError('[rerank] needs use = "NAME". `mtframe plugins` lists the rerankers.')
         else:
-            chosen = (
-                each
-                for each in self.registry.offers()
-                if each.kind is kind and self._preset(each).get("enabled")
-            )
-            offer = next(chosen, None) or self.registry.default(kind)
+            offer = self.registry.default(kind, self.general.preset)
         return self._choice(offer.name, offer, table, f"[{section}]", ("use", *option_fields(own)))
 
     def _many(self, section: str, decoder: Choice) -> list[Choice]:

@@ -48,8 +48,7 @@ def switch_on(table: Table, name: str, registry: Registry, kept: tuple[str, ...]
         subtable(table, section, name)["enabled"] = True
     elif section in ONE:
         current = subtable(table, section)
-        in_use = current.get("use") or (registry.default(ONE[section]).name if section != "rerank" else None)
-        if in_use != name:
+        if _in_use(table, section, registry) != name:
             current = table[section] = {key: value for key, value in current.items() if key in kept}
         current.pop("enabled", None)
         current["use"] = name
@@ -64,11 +63,18 @@ def switch_off(table: Table, name: str, registry: Registry) -> None:
     elif subtable(table, "rerank").get("use") == name:
         table["rerank"] = {}
     elif section == "tune":
-        if subtable(table, "tune").get("use", registry.default(kinds.TUNER).name) == name:
+        if _in_use(table, section, registry) == name:
             table["tune"]["enabled"] = False
     elif section != "rerank":
         kind = registry.find(name).kind.name
         raise MtframeError(f"--without {name}: a system needs one {kind}. Name another with --with.")
+
+
+def _in_use(table: Table, section: str, registry: Registry) -> object:
+    named = subtable(table, section).get("use")
+    if named or section == "rerank":
+        return named
+    return registry.default(ONE[section], table.get("preset", "default")).name
 
 
 def _section_of(table: Table, name: str, registry: Registry, where: str) -> str:

@@ -179,9 +179,11 @@ class Registry:
         self._offers[offer.name] = offer
         return offer
 
-    def default(self, kind: Kind) -> Offer:
+    def default(self, kind: Kind, preset: str = "default") -> Offer:
         """For the kinds of which a system has exactly one."""
-        defaults = [offer for offer in self.offers() if offer.kind is kind and offer.cls.default]
+        offers = [offer for offer in self.offers() if offer.kind is kind]
+        defaults = [offer for offer in offers if offer.cls.presets.get(preset, {}).get("enabled")]
+        defaults = defaults or [offer for offer in offers if offer.cls.default]
         if not defaults:
             broken = "".join(f" {failure}" for failure in self.failures.values())
             raise MtframeError(f"No default {kind.name} is installed: name one in the config.{broken}")

@@ -19,7 +19,6 @@ from mtframe.contracts.ragged import Array
 from mtframe.contracts.sparse import SparseValues
 from mtframe.kit.native.binding import Binder, Binding, prepared_for
 from mtframe.kit.native.callback import Interpreted
-from mtframe.kit.native.reading import allow_python_calls
 from mtframe.kit.native.returns import BadScoresError, checked_scores, checked_sparse
 from mtframe.kit.stateful import score_each
 from mtframe.pipeline.parts import Part
@@ -76,7 +75,6 @@ class Scorer:
                     setattr(feature, side, getattr(part.plugin, side))
         if flaw := _flaw(feature):
             raise self.offer.fault(flaw)
-        allow_python_calls(type(feature))
         self.names = [] if feature.sparse else qualified_names(self.name, feature.score_names)
         # A separate scoring object keeps the plugin's weights unless it has its own.
         weights = feature.initial_weights if np.any(feature.initial_weights) else part.plugin.initial_weights

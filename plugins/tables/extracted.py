@@ -1,6 +1,7 @@
 """The phrase table of Koehn, Och and Marcu (2003), extracted from the word-aligned training corpus."""
 
 from pathlib import Path
+from types import MappingProxyType
 from typing import Literal
 
 import attrs
@@ -28,6 +29,7 @@ class Extracted(PhraseTable):
 
     name = "extracted"
     default = True
+    presets = MappingProxyType({"best": {"smoothing": "kneser-ney"}})
 
     max_length: int = option(7, "The most words on either side of a pair.", minimum=1, maximum=100)
     smoothing: Literal["none", "kneser-ney", "good-turing"] = option(

@@ -126,3 +126,12 @@ def test_the_config_is_read_however_it_was_saved(tmp_path, encode):
     path = small_config(tmp_path, "[decoder]\npop_limit = 7  # schön\n")
     path.write_bytes(encode(path.read_text("utf-8")))
     assert Config.read(path).decoder.options == {"pop_limit": 7}
+
+
+def test_a_preset_chooses_plugins_and_the_file_overrides_it(tmp_path):
+    path = small_config(tmp_path, "[features.class_lm]\nenabled = false\n", top='preset = "best"')
+    config = Config.read(path)
+    assert config.tuner.name == "mira"
+    assert "operation_sequence" in names(config, "features")
+    assert "class_lm" not in names(config, "features")
+    assert not Config.read(path, disable=["mira"]).tuning.enabled

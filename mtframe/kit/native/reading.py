@@ -4,10 +4,8 @@ import hashlib
 import marshal
 import types
 from collections.abc import Iterable, Iterator
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 from numba.core.registry import CPUDispatcher
 
@@ -74,25 +72,6 @@ def fingerprint(value: Any, seen: set[int]) -> Any:
     if isinstance(value, type):  # of named tuples, or an enum
         return value.__name__, getattr(value, "_fields", None), repr(getattr(value, "__members__", None))
     return type(value).__name__
-
-
-class _CallableInner(CPUDispatcher):
-    def __call__(self, *arguments: Any) -> Any:
-        return _wrapped(self.py_func)(*arguments)
-
-
-@cache
-def _wrapped(function: Any) -> Any:
-    return numba.njit(error_model="numpy")(function)
-
-
-def allow_python_calls(cls: type) -> None:
-    """For the `@inner` kernels that the class calls. Any method may run as Python, and they would crash it."""
-    members = [each for base in cls.__mro__ for each in vars(base).values()]
-    for function in with_helpers(each for each in members if isinstance(each, types.FunctionType)):
-        for value in globals_read(function).values():
-            if type(value) is CPUDispatcher and value.targetoptions.get("no_cpython_wrapper"):
-                value.__class__ = _CallableInner
 
 
 def _package(function: Any) -> str:

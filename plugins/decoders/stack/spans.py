@@ -9,6 +9,7 @@ import numpy as np
 from mtframe import COPIED, Array, SearchSpace, bounds_of
 from mtframe.kit.events import LEFT, MONOTONE, NEXT, RIGHT, SWAP
 from mtframe.kit.hashing import combine
+from mtframe.kit.heap import heap_key
 from mtframe.kit.kernel import inner, lean_kernel
 
 from .layout import ADJACENT, APART, OPTION, Problem, Sentence, Workspace
@@ -71,12 +72,11 @@ def _sort_options(
         )
         option.behind[ADJACENT], option.behind[APART] = behind, _jump_score(reordering, row, 0)
         option.ahead[ADJACENT], option.ahead[APART] = ahead, _jump_score(reordering, row, NEXT)
+        # A heap key holds a float's bits.
         option.signature = 0
         for event in range(NEXT, 2 * NEXT):
-            phrase, block = np.float32(reordering[row, 0, event]), np.float32(reordering[row, 1, event])
-            option.signature = combine(
-                option.signature, (np.int64(phrase.view(np.int32)) << 32) + block.view(np.int32)
-            )
+            for unit in range(2):
+                option.signature = combine(option.signature, heap_key(reordering[row, unit, event], 0))
 
 
 @inner
