@@ -99,7 +99,8 @@ class StatefulFeature(Feature, ABC):
     # extended from it to rank them and to estimate future cost.
     start_state: Hashable = 0
     blank_state: Hashable | None = None
-    # False if scores read source words around the phrase. They then do not choose which translations are kept.
+    # False if scores read source words around the phrase. They then do not choose which translations are kept,
+    # and the other features choose at their starting weights.
     context_free: ClassVar[bool] = True
 
     @abstractmethod

@@ -91,9 +91,16 @@ class FirstPass:
 
     def _estimate(self, candidates: Options) -> Array:
         """From the features that need no context, to choose which of a phrase's translations are kept."""
-        return Space(
-            candidates, [each for each in self.scorers if _ranks(each.feature)], self.weights
-        ).estimate
+        # Tuned weights offset each other: without the rest, these would favour long or unlikely phrases.
+        partial = any(_estimates_in_context(each.feature) for each in self.scorers)
+        weights = self.initial_weights if partial else self.weights
+        return Space(candidates, [each for each in self.scorers if _ranks(each.feature)], weights).estimate
+
+
+def _estimates_in_context(feature: object) -> bool:
+    return (
+        isinstance(feature, StatefulFeature) and feature.blank_state is not None and not feature.context_free
+    )
 
 
 def _ranks(feature: object) -> bool:

@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 
 # The lists have stopped growing when a round adds less than this share to them.
 SETTLED_GROWTH = 0.02
+# A round has collapsed when its BLEU is under this share of the best so far.
+COLLAPSE = 0.9
 
 
 class TuningText(NamedTuple):
@@ -147,6 +149,10 @@ def tune(
         log.info("tune: round %d, BLEU %.2f, %s hypotheses", number, score, f"{len(pool.lists):,}")
         if is_last or added <= SETTLED_GROWTH * len(pool.lists):
             break
+        best = int(np.argmax([each["bleu"] for each in history]))
+        if score < COLLAPSE * history[best]["bleu"]:
+            # Its lists show the learner what to avoid, but a cautious one would not get far from its weights.
+            weights = tried[best]
         problem = tuning_set(
             pool.lists, pool.statistics, text.references, weights, seed * 1000 + number, workers, registry
         )
@@ -155,6 +161,6 @@ def tune(
             if not np.isfinite(list(learned.values())).all():
                 raise ValueError("it returned weights that are not finite")
         weights = dict.fromkeys(lists.names, 0.0) | learned
-        if weights == tried[-1]:
+        if weights in tried:
             break
     return tried[int(np.argmax([each["bleu"] for each in history]))], history
