@@ -17,7 +17,7 @@ from mtframe.kit.regression.coverage import well_covered
 from mtframe.pipeline.config import Config
 
 TUNING_SENTENCES, ROUNDS = 200, 4
-STACK = ["decoder.use=stack"]
+STACK = ["decoder.use=stack", "preset=fast", "tune.use=mert"]
 ALONE = [*STACK, "tables.extracted.enabled=false", "reordering.lexicalized.enabled=false"]
 
 

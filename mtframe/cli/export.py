@@ -26,6 +26,11 @@ def export(
         exported = export_moses(blueprint, blueprint.load(weights), moses)
         for part in exported.left_out:
             log.warning("Left out %s.", part)
+        if exported.lacks_weights:
+            log.warning(
+                "The other weights were tuned beside those features, and may translate badly alone. "
+                'Tune again without them: preset = "fast" has only features that Moses has.'
+            )
         if exported.escaped:
             log.warning(
                 "The words are written with Moses's entities, such as &apos; and &#124;. "

@@ -8,12 +8,24 @@ from numpy.typing import DTypeLike
 
 from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.ragged import Array, Ragged
+from mtframe.contracts.vocabulary import Vocabulary
 
 
 def require(holds: bool | np.bool_, path: Path, what: str) -> None:
     """Kernels check no bounds, so check what they rely on when a model is loaded."""
     if not holds:
         raise MtframeError(f"{path} is damaged: {what}. Copy the model again, or train it again.")
+
+
+def unreadable(path: Path, error: Exception) -> MtframeError:
+    return MtframeError(f"{path} cannot be read ({error}). Copy the model again, or train it again.")
+
+
+def load_vocabulary(path: Path) -> Vocabulary:
+    try:
+        return Vocabulary.load(path)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
 
 
 def save_array(folder: Path, name: str, array: Array) -> None:
@@ -28,9 +40,7 @@ def load_array(folder: Path, name: str, dtype: DTypeLike, dimensions: int = 1) -
         # Copy-on-write: a read-only array is another type to numba, and would compile every kernel twice.
         array = np.asarray(np.load(path, mmap_mode="c", allow_pickle=False))
     except (OSError, ValueError, EOFError) as error:
-        raise MtframeError(
-            f"{path} cannot be read ({error}). Copy the model again, or train it again."
-        ) from None
+        raise unreadable(path, error) from None
     expected = array.dtype == np.dtype(dtype) and array.ndim == dimensions and array.flags.c_contiguous
     require(expected, path, f"it holds {array.dtype} of shape {array.shape}")
     return array

@@ -16,7 +16,16 @@ from mtframe.formats.lines import read_lines
 from mtframe.pipeline import registry as kinds
 from mtframe.pipeline.data import Data
 from mtframe.pipeline.options import check_options, option_fields
-from mtframe.pipeline.overrides import MANY, ONE, Table, apply_setting, subtable, switch_off, switch_on
+from mtframe.pipeline.overrides import (
+    MANY,
+    ONE,
+    Table,
+    apply_setting,
+    preset_in_use,
+    subtable,
+    switch_off,
+    switch_on,
+)
 from mtframe.pipeline.parts import Choice
 from mtframe.pipeline.registry import VALID_NAME, Offer, Registry
 
@@ -125,7 +134,7 @@ def _checked(
             switch_on(table, name, registry, _LOOP_KEYS)
         for setting in settings:
             apply_setting(table, setting)
-        return _Reader(path, table, registry, general).config()
+        return _Reader(path, table, registry, general, preset_in_use(table, registry)).config()
     except MtframeError as error:
         raise type(error)(f"{path}: {error}") from None
 
@@ -152,6 +161,7 @@ class _Reader:
     table: Table
     registry: Registry
     general: General
+    preset: str
 
     def config(self) -> Config:
         data = Data.checked(subtable(self.table, "data"), self.path.parent)
@@ -175,7 +185,7 @@ class _Reader:
         )  # fmt: skip
 
     def _preset(self, offer: Offer) -> dict[str, Any]:
-        return dict(offer.cls.presets.get(self.general.preset, {}))
+        return dict(offer.cls.presets.get(self.preset, {}))
 
     def _choice(self, name: str, offer: Offer, table: Table, where: str, also: tuple[str, ...]) -> Choice:
         preset = {key: value for key, value in self._preset(offer).items() if key != "enabled"}
@@ -195,7 +205,7 @@ class _Reader:
         elif section == "rerank":
             raise MtframeError('[rerank] needs use = "NAME". `mtframe plugins` lists the rerankers.')
         else:
-            offer = self.registry.default(kind, self.general.preset)
+            offer = self.registry.default(kind, self.preset)
         return self._choice(offer.name, offer, table, f"[{section}]", ("use", *option_fields(own)))
 
     def _many(self, section: str, decoder: Choice) -> list[Choice]:

@@ -33,6 +33,7 @@ _UNREADABLE = re.compile(r"\||^\[.*\]$")
 class Exported(NamedTuple):
     escaped: bool
     left_out: list[str]
+    lacks_weights: bool  # some of those that the first pass was tuned with
 
 
 class _Feature(NamedTuple):
@@ -59,7 +60,7 @@ def export_moses(blueprint: Blueprint, loaded: Loaded, folder: Path) -> Exported
         (folder / _RECORD).write_text(json.dumps(files), "utf-8")
         for file in sorted(files, key=lambda each: each == INI):
             (work / file).replace(folder / file)
-    return Exported(exporter.escaped, exporter.left_out)
+    return Exported(exporter.escaped, exporter.left_out, exporter.lacks_weights)
 
 
 def _untouched(folder: Path) -> list[str]:
@@ -93,7 +94,7 @@ class _Exporter:
         ]
         self._table_files: list[Path] = []
         self._taken: set[str] = set()
-        self.left_out = _text_processing(loaded)
+        self.left_out, self.lacks_weights = _text_processing(loaded), False
         # Text that the model takes as it is, and that Moses can read, is in Moses's form already.
         self.escaped = not loaded.frontend.writes_words or any(map(_holds_unreadable_word, self._tables))
 
@@ -140,6 +141,7 @@ class _Exporter:
             lines: Sequence[MosesLine] = part.plugin.to_moses(export)
         if not lines:
             self.left_out.append(f"the {what} '{part.name}', which cannot be written for Moses")
+            self.lacks_weights |= what == "feature"
         return lines
 
     def _file(self, part: Part, name: str) -> Path:

@@ -20,7 +20,6 @@ from mtframe.pipeline.lookup import Tables
 from mtframe.pipeline.markup import Markup
 from mtframe.pipeline.model import FirstPass
 
-INPUT_SECTIONS = ("input-factors", "factor-delimiter", "xml-input", "drop-unknown", "monotone-at-punctuation")
 _XML_MODES = ("pass-through", "ignore", "exclusive", "inclusive")
 _PUNCTUATION = frozenset(',.!?:;"')
 _DIGITS = frozenset("0123456789")
@@ -37,7 +36,7 @@ class InputSettings(NamedTuple):
 
     @staticmethod
     def take(sections: Sections, source_factor: int, target_factor: int) -> "InputSettings":
-        """Removes INPUT_SECTIONS from the sections."""
+        """Removes the sections that it reads."""
         factors, delimiter, xml = [0], "|", _XML_MODES[0]
         if section := sections.pop("input-factors", None):
             factors = [line.count(word) for line in section.lines for word in line.text.split()] or [0]

@@ -70,11 +70,28 @@ def switch_off(table: Table, name: str, registry: Registry) -> None:
         raise MtframeError(f"--without {name}: a system needs one {kind}. Name another with --with.")
 
 
+def preset_in_use(table: Table, registry: Registry) -> str:
+    """The default one trains on the corpus and scores phrase pairs. Without those it is "", which sets nothing."""
+    if "preset" in table:
+        return str(table["preset"])
+    named = subtable(table, "decoder").get("use")
+    decoder = (
+        registry.find(str(named), kinds.DECODER, "[decoder] use")
+        if named
+        else registry.default(kinds.DECODER)
+    )
+    return (
+        "default"
+        if subtable(table, "data").get("train") and getattr(decoder.cls, "uses_tables", True)
+        else ""
+    )
+
+
 def _in_use(table: Table, section: str, registry: Registry) -> object:
     named = subtable(table, section).get("use")
     if named or section == "rerank":
         return named
-    return registry.default(ONE[section], table.get("preset", "default")).name
+    return registry.default(ONE[section], preset_in_use(table, registry)).name
 
 
 def _section_of(table: Table, name: str, registry: Registry, where: str) -> str:

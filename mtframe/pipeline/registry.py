@@ -179,7 +179,7 @@ class Registry:
         self._offers[offer.name] = offer
         return offer
 
-    def default(self, kind: Kind, preset: str = "default") -> Offer:
+    def default(self, kind: Kind, preset: str = "") -> Offer:
         """For the kinds of which a system has exactly one."""
         offers = [offer for offer in self.offers() if offer.kind is kind]
         defaults = [offer for offer in offers if offer.cls.presets.get(preset, {}).get("enabled")]

@@ -2,6 +2,7 @@
 
 import html
 import inspect
+import json
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,7 +19,8 @@ def describe(offer: Offer) -> Description:
         "name": offer.name,
         "kind": offer.kind.name,
         "config": offer.kind.usage.format(offer.name),
-        "default": bool(offer.cls.default),
+        "default": bool(offer.cls.presets.get("default", {}).get("enabled", offer.cls.default)),
+        "presets": {name: dict(changes) for name, changes in offer.cls.presets.items()},
         "distribution": offer.origin,
         "summary": " ".join(text.split("\n\n")[0].split()),
         "description": text,
@@ -52,7 +54,7 @@ def plugin_help(plugin: Description) -> str:
         lines.append(
             f"{option['name']} = {option['toml']}" if option["toml"] else f"# {option['name']} = ..."
         )
-    return "\n".join(lines)
+    return "\n".join([*lines, *(f"# {line}" for line in _presets(plugin))])
 
 
 def plugin_reference(plugins: Sequence[Description]) -> str:
@@ -64,13 +66,21 @@ def plugin_reference(plugins: Sequence[Description]) -> str:
         lines.append(_row(link, plugin["kind"], default, plugin["summary"]))
     for plugin in plugins:
         lines += ["", f"## {plugin['name']}", "", _literal(plugin["description"]), ""]
-        lines += ["```toml", plugin["config"], "```"]
+        lines += ["```toml", plugin["config"], *(f"# {line}" for line in _presets(plugin)), "```"]
         if plugin["options"]:
             lines += ["", "| option | value | default | meaning |", "|---|---|---|---|"]
         for option in plugin["options"]:
             default = "required" if option["required"] else option["toml"] and f"`{option['toml']}`"
             lines.append(_row(f"`{option['name']}`", option["type"], default, option["help"]))
     return "\n".join(lines)
+
+
+def _presets(plugin: Description) -> list[str]:
+    return [
+        f'preset "{name}" sets '
+        + ", ".join(f"{key} = {json.dumps(value, default=str)}" for key, value in changes.items())
+        for name, changes in plugin["presets"].items()
+    ]
 
 
 def _row(*cells: str) -> str:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
+from types import MappingProxyType
 
 import attrs
 import numpy as np
 
-from mtframe import FIRST_WORD, TextStep, TrainingContext, Vocabulary, hookimpl, option
-from mtframe.kit.storage import load_array, require, save_array
+from mtframe import FIRST_WORD, TextStep, TrainingContext, hookimpl, option
+from mtframe.kit.storage import load_array, load_vocabulary, require, save_array
 
 LONGEST_COMPOUND = 64
 _WORDS = "words.txt"
@@ -26,6 +27,16 @@ class CompoundSplit(TextStep):
     name = "compound_split"
     version = 2
     position = 40
+    presets = MappingProxyType(
+        {
+            "best": {
+                "enabled": True,
+                "corpus": True,
+                "min_length": 4,
+                "fillers": ["s", "es", "n", "en", "e", "-"],
+            }
+        }
+    )
 
     min_length: int = option(3, "The fewest letters in a part.", minimum=1, trains=False)
     max_parts: int = option(2, "The most parts.", minimum=2, maximum=4, trains=False)
@@ -47,7 +58,7 @@ class CompoundSplit(TextStep):
         save_array(folder, "counts", np.bincount(source.tokens.values, minlength=len(source.vocabulary)))
 
     def load(self, folder: Path) -> None:
-        self.source_vocabulary = Vocabulary.load(folder / _WORDS)
+        self.source_vocabulary = load_vocabulary(folder / _WORDS)
         self._counts, words = load_array(folder, "counts", np.int64), self.source_vocabulary.words
         require(len(self._counts) == len(words), folder / "counts.npy", "it does not fit the vocabulary")
         # A part loses its capital inside a compound, and gets back its commonest spelling.

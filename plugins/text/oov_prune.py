@@ -9,6 +9,7 @@ import attrs
 from mtframe import MtframeError, TextStep, TrainingContext, Vocabulary, hookimpl, option
 from mtframe.formats.monolingual import files_of, fold, read_sentences
 from mtframe.kit.markup import is_markup
+from mtframe.kit.storage import load_vocabulary
 
 _WORDS = "words.txt"
 
@@ -38,7 +39,7 @@ class OovPrune(TextStep):
         Vocabulary(sorted({fold(word) for word in words if word})).save(folder / _WORDS)
 
     def load(self, folder: Path) -> None:
-        self._target_words = Vocabulary.load(folder / _WORDS)
+        self._target_words = load_vocabulary(folder / _WORDS)
 
     def apply(self, words: Sequence[str]) -> list[str]:
         return [word for word in words if word in self.source_vocabulary or self._can_copy(word)] or list(

@@ -42,8 +42,15 @@ def results(config):
 
 @pytest.fixture(scope="module")
 def ablated(config):
-    changes = ["--toggle", "broken", "--toggle", "noise", "--variant", "bare: -lm -phrase_scores"]
-    output = command("ablate", config, *changes, "--sweep", "decoder.distortion_limit=6", exit_code=1)
+    changes = [
+        "--toggle",
+        "broken",
+        "--toggle",
+        "noise",
+        "--variant",
+        "bare: -lm -phrase_scores -class_lm -operation_sequence",
+    ]
+    output = command("ablate", config, *changes, "--sweep", "decoder.distortion_limit=10", exit_code=1)
     return output, results(config)
 
 
@@ -100,7 +107,9 @@ def test_mistakes_are_refused_before_any_work(config, tmp_path, arguments, messa
 
 def test_harm_is_found_and_noise_does_not_help(ablated):
     output, found = ablated
-    bare, noise, same = (found["variants"][name] for name in ("bare", "+noise", "decoder.distortion_limit=6"))
+    bare, noise, same = (
+        found["variants"][name] for name in ("bare", "+noise", "decoder.distortion_limit=10")
+    )
     assert bare["interval"][0] < bare["delta"] < bare["interval"][1] < 0
     assert bare["p_uncorrected"] < 0.05
     assert bare["p"] == pytest.approx(3 * bare["p_uncorrected"])

@@ -26,8 +26,10 @@ TEST = (SMALL / "test.de").read_text("utf-8").splitlines()
 NOT_TUNED = "[tune]\nenabled = false\n"
 
 
-def run(folder, data, rest=NOT_TUNED):
-    (folder / "config.toml").write_text(f'[data]\nsource = "de"\ntarget = "en"\n{data}\n{rest}', "utf-8")
+def run(folder, data, rest=NOT_TUNED, top='preset = "fast"'):
+    (folder / "config.toml").write_text(
+        f'{top}\n[data]\nsource = "de"\ntarget = "en"\n{data}\n{rest}', "utf-8"
+    )
     return mtframe.run(folder / "config.toml", out=folder / "run")
 
 
@@ -121,6 +123,12 @@ def test_words_are_escaped_only_if_moses_could_not_read_them(tmp_path, words, es
     )
 
 
+def test_it_says_which_preset_can_be_exported_whole(small_run, tmp_path):
+    said = export(small_run.out / "model", tmp_path)
+    assert "Left out the feature 'class_lm'" in said
+    assert 'preset = "fast"' in said
+
+
 def test_it_overwrites_only_what_it_wrote(tmp_path):
     ini, out = write_tiny_system(tmp_path), tmp_path / "out"
     with pytest.raises(MtframeError, match=r"moses\.ini was not made by mtframe"):
@@ -177,7 +185,7 @@ path = "{0}/reordering-table.gz"
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_files_are_tuned_again_without_a_corpus(exported, tmp_path):
     rest = FILES.format((exported / "moses").as_posix()) + '[tune]\nrounds = 2\nstart = "uniform"\n'
-    result = run(tmp_path, f"{sets('tune')}test = '{SMALL / 'tune'}'\ntokenize = \"none\"", rest)
+    result = run(tmp_path, f"{sets('tune')}test = '{SMALL / 'tune'}'\ntokenize = \"none\"", rest, top="")
     assert "align" not in result.steps
     assert result.test["tune"]["bleu"] > result.tuning[0]["bleu"]
     assert json.loads((tmp_path / "run" / "results.json").read_bytes())["corpus"]["pairs"] == 0

@@ -125,13 +125,15 @@ def test_a_misspelt_corpus_gets_the_nearest_name(tmp_path):
 def test_the_config_is_read_however_it_was_saved(tmp_path, encode):
     path = small_config(tmp_path, "[decoder]\npop_limit = 7  # schön\n")
     path.write_bytes(encode(path.read_text("utf-8")))
-    assert Config.read(path).decoder.options == {"pop_limit": 7}
+    assert Config.read(path).decoder.create().pop_limit == 7
 
 
-def test_a_preset_chooses_plugins_and_the_file_overrides_it(tmp_path):
-    path = small_config(tmp_path, "[features.class_lm]\nenabled = false\n", top='preset = "best"')
-    config = Config.read(path)
-    assert config.tuner.name == "mira"
-    assert "operation_sequence" in names(config, "features")
-    assert "class_lm" not in names(config, "features")
-    assert not Config.read(path, disable=["mira"]).tuning.enabled
+def test_the_default_preset_needs_a_corpus_and_a_decoder_of_phrases(tmp_path):
+    config = Config.read(small_config(tmp_path, ""))
+    assert {"class_lm", "operation_sequence"} <= set(names(config, "features"))
+    assert (config.tuner.name, config.decoder.create().distortion_limit) == ("mira", 10)
+    graph = config.changed(enable=["graph"])
+    assert not {"class_lm", "operation_sequence"} & set(names(graph, "features"))
+    assert graph.tuner.name == "mert"
+    assert not graph.changed(disable=["mert"]).tuning.enabled
+    assert not config.changed(disable=["mira"]).tuning.enabled

@@ -42,7 +42,7 @@ def command(*arguments, stdin=SOURCE):
 def config(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reranked")
     written(folder / "trees", "(S (W a) (S (W man) (W .)))")
-    return small_config(folder, WEAK)
+    return small_config(folder, WEAK, top='preset = "fast"')
 
 
 def run(config, reranker, *more, out="run"):

@@ -70,7 +70,17 @@ def test_a_second_run_does_no_work(copy, tmp_path):
             "tables.extracted.max_length=3",
             {"tables.extracted", "reordering.lexicalized", "tune", "test.test"},
         ),
-        ("aligner.use=ibm1", {"align", "tables.extracted", "reordering.lexicalized", "tune", "test.test"}),
+        (
+            "aligner.use=ibm1",
+            {
+                "align",
+                "tables.extracted",
+                "reordering.lexicalized",
+                "features.operation_sequence",
+                "tune",
+                "test.test",
+            },
+        ),
     ],
 )
 def test_a_change_redoes_only_what_depends_on_it(copy, tmp_path, setting, steps):
@@ -198,9 +208,10 @@ def test_several_test_sets_and_references(copy, tmp_path):
     assert "nrefs:2" in result.test["both"]["signature"]
 
 
-@pytest.mark.parametrize("start", ["zero", "uniform"])
-def test_tuning_from_a_bad_start_ends_finite_and_better(copy, tmp_path, start):
-    result = mtframe.run(small_config(tmp_path), copy, settings=[f"tune.start={start}", "tune.rounds=6"])
+@pytest.mark.parametrize(("preset", "start"), [("default", "zero"), ("fast", "zero"), ("fast", "uniform")])
+def test_tuning_from_a_bad_start_ends_finite_and_better(copy, tmp_path, preset, start):
+    settings = [f"preset={preset}", f"tune.start={start}", "tune.rounds=6"]
+    result = mtframe.run(small_config(tmp_path), copy, settings=settings)
     scores = [each["bleu"] for each in result.tuning]
     assert max(scores) > max(scores[0], 80)
     assert all(abs(weight) < 1e6 for weight in result.weights.values())

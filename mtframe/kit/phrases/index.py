@@ -23,8 +23,8 @@ from mtframe.contracts.text import Text
 from mtframe.contracts.vocabulary import FIRST_WORD, Vocabulary
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.phrases.fingerprints import ABSENT, MAX_INT32, SLOT, Slices, find
-from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies, unreadable
-from mtframe.kit.storage import load_array, require, require_indices, save_array
+from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies
+from mtframe.kit.storage import load_array, require, require_indices, save_array, unreadable
 
 START, LENGTH, ALIGNMENT = range(3)
 

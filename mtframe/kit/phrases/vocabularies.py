@@ -4,9 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.vocabulary import Vocabulary
-from mtframe.kit.storage import load_array, require, save_array
+from mtframe.kit.storage import load_array, load_vocabulary, require, save_array
 
 _NAMES = ("source.words", "target.words")
 
@@ -18,19 +17,8 @@ def save_vocabularies(folder: Path, source: Vocabulary, target: Vocabulary) -> N
 
 
 def load_vocabularies(folder: Path) -> tuple[Vocabulary, Vocabulary]:
-    source, target = (_load(folder / name) for name in _NAMES)
+    source, target = (load_vocabulary(folder / name) for name in _NAMES)
     # A list that was cut short would silently make words unknown.
     sizes = load_array(folder, "vocabulary_sizes", np.int64).tolist()
     require(sizes == [len(source), len(target)], folder, "its lists of words have changed")
     return source, target
-
-
-def unreadable(path: Path, error: Exception) -> MtframeError:
-    return MtframeError(f"{path} cannot be read ({error}). Copy the model again, or train it again.")
-
-
-def _load(path: Path) -> Vocabulary:
-    try:
-        return Vocabulary.load(path)
-    except (OSError, ValueError) as error:
-        raise unreadable(path, error) from None

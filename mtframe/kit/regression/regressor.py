@@ -13,14 +13,13 @@ from mtframe.contracts.ragged import Array
 from mtframe.contracts.training import Corpus, TrainingContext
 from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.contracts.workers import Workers
-from mtframe.kit.phrases.vocabularies import unreadable
 from mtframe.kit.regression.learners import GRIDS, mapping, prediction
 from mtframe.kit.regression.measures import Outcome, Settings, distinct_ngrams, middle, tune
 from mtframe.kit.regression.options import RegressionOptions
 from mtframe.kit.regression.pieces import LONGEST_PIECE
 from mtframe.kit.regression.problem import Problem
 from mtframe.kit.regression.selection import Selector
-from mtframe.kit.storage import require
+from mtframe.kit.storage import require, unreadable
 
 log = logging.getLogger(__name__)
 

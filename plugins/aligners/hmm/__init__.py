@@ -5,9 +5,10 @@ from pathlib import Path
 import attrs
 
 from mtframe import Aligner, Corpus, Ragged, TrainingContext, Workers, hookimpl, option
+from mtframe.kit.storage import load_vocabulary
 from mtframe.kit.symmetrization import Symmetrization
 
-from .stems import collect_stems, load_stems, stem_ids
+from .stems import collect_stems, stem_ids
 
 
 @attrs.define
@@ -60,8 +61,8 @@ class Hmm(Aligner):
     def load(self, folder: Path) -> None:
         from .model import Model
 
-        self.source_stems = load_stems(folder / "source.stems")
-        self.target_stems = load_stems(folder / "target.stems")
+        self.source_stems = load_vocabulary(folder / "source.stems")
+        self.target_stems = load_vocabulary(folder / "target.stems")
         self.model = Model.load(folder, len(self.source_stems), len(self.target_stems), self.null_probability)
 
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:

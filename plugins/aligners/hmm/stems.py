@@ -1,8 +1,6 @@
 """Words cut to their first letters, so that a rare form is aligned by what is known of its relatives."""
 
-from pathlib import Path
-
-from mtframe import FIRST_WORD, MtframeError, Ragged, Text, Vocabulary, Workers
+from mtframe import FIRST_WORD, Ragged, Text, Vocabulary, Workers
 from mtframe.kit import spill
 
 
@@ -18,12 +16,3 @@ def collect_stems(text: Text, prefix: int) -> Vocabulary:
 def stem_ids(text: Text, prefix: int, stems: Vocabulary, workers: Workers) -> Ragged:
     table = stems.ids(stem(word, prefix) for word in [*text.vocabulary.words, *text.extra])
     return Ragged(spill.take(table, text.tokens.values, workers), text.tokens.bounds)
-
-
-def load_stems(path: Path) -> Vocabulary:
-    try:
-        return Vocabulary.load(path)
-    except (OSError, UnicodeError) as error:
-        raise MtframeError(
-            f"{path} cannot be read ({error}). Copy the model again, or train it again."
-        ) from None

@@ -7,8 +7,6 @@ size of a surprise, so that an untried cube goes before a second cell of a tried
 the weights.
 """
 
-import os
-
 import numpy as np
 
 from mtframe.kit.heap import heap_index, heap_key, heap_pop, heap_push, heapify, sift_down
@@ -17,8 +15,6 @@ from mtframe.kit.kernel import inner
 from .cubes import outlook
 from .hypotheses import add_hypothesis, ask_features, find_slot, stateless_score
 from .layout import NONE, Limits, Problem, Workspace
-
-INHERIT = float(os.environ.get("INHERIT", 0.5))
 
 
 @inner

@@ -19,7 +19,7 @@ class ClassLanguageModel(Feature):
     """
 
     name = "class_lm"
-    presets = MappingProxyType({"best": {"enabled": True}})
+    presets = MappingProxyType({"default": {"enabled": True}, "best": {"enabled": True}})
 
     classes: int = option(100, "The number of word classes.", minimum=1, maximum=2000)
     order: int = option(7, "The longest n-gram.", minimum=1, maximum=100)

@@ -21,6 +21,7 @@ from mtframe import (
 )
 from mtframe.formats.kenlm_binary import is_kenlm_binary, open_kenlm
 from mtframe.formats.lines import normalize, read_blocks, read_lines
+from mtframe.kit.storage import load_vocabulary
 
 from .moses import export_automaton, export_binary, options_from_moses, unescaped
 
@@ -112,7 +113,7 @@ class LanguageModel(StatefulFeature):
         else:
             from .automaton_scorer import AutomatonScorer
 
-            self._scorer = AutomatonScorer(folder, _load_words(folder / _WORDS))
+            self._scorer = AutomatonScorer(folder, load_vocabulary(folder / _WORDS))
         self._scorer.source_vocabulary = getattr(self, "source_vocabulary", Vocabulary())
         self.target_vocabulary = self._scorer.target_vocabulary
         self.start_state, self.blank_state = self._scorer.start_state, self._scorer.blank_state
@@ -131,15 +132,6 @@ class LanguageModel(StatefulFeature):
 
     def finish(self, state: Any) -> Any:
         return self._scorer.finish(state)
-
-
-def _load_words(path: Path) -> Vocabulary:
-    try:
-        return Vocabulary.load(path)
-    except (OSError, UnicodeError) as error:
-        raise MtframeError(
-            f"{path} cannot be read ({error}). Copy the model again, or train it again."
-        ) from None
 
 
 @hookimpl

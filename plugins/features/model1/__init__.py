@@ -1,6 +1,7 @@
 """The IBM Model 1 score of a translation, as in Patel et al."""
 
 from pathlib import Path
+from types import MappingProxyType
 from typing import Literal
 
 import attrs
@@ -17,6 +18,7 @@ class Model1(Feature):
     """
 
     name = "model1"
+    presets = MappingProxyType({"best": {"enabled": True}})
     needs_source = True
 
     direction: Literal["target_given_source", "source_given_target"] = option(

@@ -17,7 +17,7 @@ class OperationSequence(Feature):
     """
 
     name = "operation_sequence"
-    presets = MappingProxyType({"best": {"enabled": True}})
+    presets = MappingProxyType({"default": {"enabled": True}, "best": {"enabled": True}})
 
     order: int = option(5, "The longest n-gram of operations.", minimum=1, maximum=100)
     classes: int = option(

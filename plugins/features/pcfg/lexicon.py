@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtframe import Array, Ragged, Vocabulary
-from mtframe.kit.storage import load_array, require, save_array
+from mtframe.kit.storage import load_array, load_vocabulary, require, save_array
 
 from .estimation import TreeCounts
 
@@ -74,7 +74,7 @@ class Lexicon(NamedTuple):
     @staticmethod
     def load(folder: Path) -> "Lexicon":
         lexicon = Lexicon(
-            Vocabulary.load(folder / _WORDS),
+            load_vocabulary(folder / _WORDS),
             load_array(folder, "emissions", np.float64, 2),
             load_array(folder, "log_unigrams", np.float64),
         )

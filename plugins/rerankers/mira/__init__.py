@@ -6,13 +6,16 @@ import attrs
 
 from mtframe import Tuner, TuningSet, Weights, hookimpl, option
 
+# On a decoder's own scores, larger steps and `mert` fit the tuning set better and new text worse.
+_SMALL_STEPS = {"enabled": True, "c": 0.001, "standardize": False}
+
 
 @attrs.define
 class Mira(Tuner):
     """Batch k-best MIRA: separates hope from fear translations by their BLEU. Takes sparse features."""
 
     name = "mira"
-    presets = MappingProxyType({"best": {"enabled": True, "c": 0.001, "standardize": False}})
+    presets = MappingProxyType(dict.fromkeys(("fast", "default", "best"), _SMALL_STEPS))
     takes_sparse = True
 
     c: float = option(0.1, "The largest step. Smaller keeps the weights nearer to the start.", minimum=0)
