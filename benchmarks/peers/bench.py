@@ -108,6 +108,10 @@ class Bench:
             'tokenize = "none"',
         ]
         self.config = self.write("config.toml", lines + sets)
+        small = Path(mtframe.__file__).parent / "data/small/train"
+        self.small_config = self.write(
+            "small.toml", ["[data]", 'source = "de"', 'target = "en"', f"train = '{small}'"]
+        )
 
     def read(self, name: str) -> list[str]:
         content = (self.data / name).read_bytes()

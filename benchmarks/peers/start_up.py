@@ -3,11 +3,8 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 from bench import MTFRAME, Bench, Row, fastest, run
-
-import mtframe
 
 
 def first_line_and_compiling(bench: Bench) -> Iterator[Row]:
@@ -16,12 +13,11 @@ def first_line_and_compiling(bench: Bench) -> Iterator[Row]:
         "first translated line", fastest(lambda: run(*MTFRAME, "translate", model, stdin=line), 5), 1
     )
     yield _limit_row("`mtframe --help`", fastest(lambda: run(*MTFRAME, "--help"), 5), 0.4)
-    small = Path(mtframe.__file__).parent / "data/small/train"
-    config = bench.write("small.toml", ["[data]", 'source = "de"', 'target = "en"', f"train = '{small}'"])
     with tempfile.TemporaryDirectory() as scratch:
         environment = os.environ | {"MTFRAME_CACHE": scratch}
         cold, warm = (
-            run(*MTFRAME, "run", config, "--out", f"{scratch}/{name}", env=environment) for name in "ab"
+            run(*MTFRAME, "run", bench.small_config, "--out", f"{scratch}/{name}", env=environment)
+            for name in "ab"
         )
     yield _limit_row("compiling the default kernels", cold - warm, 45)
 

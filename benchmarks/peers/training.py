@@ -9,6 +9,8 @@ from typing import Any
 import sacrebleu
 from bench import CORES, MTFRAME, Bench, Row, run, speed_row
 
+PRESET_TARGETS = {"fast": 25, "default": 5, "best": 1}
+
 
 def whole_run(bench: Bench) -> Iterator[Row]:
     mgiza, folder = bench.peers.path("mgiza"), _fresh(bench, "moses-run")
@@ -31,11 +33,12 @@ def whole_run(bench: Bench) -> Iterator[Row]:
     their_bleu = sacrebleu.corpus_bleu(
         bench.lines("moses.out"), [bench.lines("test.en")], tokenize="none", force=True
     )
-    seconds, results = _our_run(bench)
-    bleu = results["test"]["test"]["bleu"]
-    notes = f", BLEU {bleu:.2f}", f", BLEU {their_bleu.score:.2f}"
-    row = speed_row("whole run", seconds, sum(steps), 25, notes)
-    yield row._replace(met=row.met and bleu >= their_bleu.score)
+    for preset, target in PRESET_TARGETS.items():
+        seconds, results = _our_run(bench, preset)
+        bleu = results["test"]["test"]["bleu"]
+        notes = f", BLEU {bleu:.2f}", f", BLEU {their_bleu.score:.2f}"
+        row = speed_row(f"whole run, `{preset}`", seconds, sum(steps), target, notes)
+        yield row._replace(met=row.met and bleu >= their_bleu.score)
 
 
 def alignment(bench: Bench) -> Iterator[Row]:
@@ -71,7 +74,7 @@ def tables(bench: Bench) -> Iterator[Row]:
     run(*MTFRAME, "align", *sides, stdout=links)
     theirs = run(*command, "-first-step", 4, "-last-step", 7)
     settings = ["aligner.use=file", f"aligner.path={links}", "tune.enabled=false"]
-    steps = _our_run(bench, *(word for setting in settings for word in ("--set", setting)))[1]["steps"]
+    steps = _our_run(bench, "fast", *settings)[1]["steps"]
     # Moses's steps read the text and the links, so ours that do are counted too.
     ours = sum(
         step["seconds"]
@@ -81,11 +84,11 @@ def tables(bench: Bench) -> Iterator[Row]:
     yield speed_row("phrase and reordering tables", ours, theirs, 10)
 
 
-def _our_run(bench: Bench, *flags: str) -> tuple[float, dict[str, Any]]:
-    """From an empty folder, once a run on the tuning set alone has compiled the kernels."""
-    for warming in (["--set", "data.train=tune"], []):
-        out = _fresh(bench, "timed-run")
-        seconds = run(*MTFRAME, "run", bench.config, "--out", out, "--jobs", CORES, *(warming or flags))
+def _our_run(bench: Bench, preset: str, *settings: str) -> tuple[float, dict[str, Any]]:
+    """From an empty folder, once a run on the small corpus has compiled the kernels."""
+    for config, changes in ((bench.small_config, ()), (bench.config, settings)):
+        out, flags = _fresh(bench, "timed-run"), [f"--set={each}" for each in (f"preset={preset}", *changes)]
+        seconds = run(*MTFRAME, "run", config, "--out", out, "--jobs", CORES, *flags)
     return seconds, json.loads((out / "results.json").read_bytes())
 
 
