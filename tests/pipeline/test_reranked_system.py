@@ -68,7 +68,7 @@ def test_every_output_has_the_second_passs_choice(config, reranker, tmp_path):
     assert list({index: text for index, text, *_ in reversed(entries)}.values())[::-1] == chosen
     assert all("ngram_hits=" in features for _, _, features, *_ in entries)
     assert len(chosen) < len(entries) <= 3 * len(chosen)
-    without = command("translate", model, "--without", reranker or "mert", "--nbest", 1)
+    without = command("translate", model, "--without", reranker or "mira", "--nbest", 1)
     assert [line.split(" ||| ")[1] for line in without] != chosen
     assert command("translate", model, stdin="\nxyzzy\n") == ["", "xyzzy"]
 
