@@ -77,13 +77,15 @@ def megabytes(*command: Any, stdin: Path) -> float:
         return int(report.read()) / 1024
 
 
-def fastest(job: Callable[[], Any], times: int = 3) -> float:
-    def once() -> float:
-        started = time.perf_counter()
-        job()
-        return time.perf_counter() - started
+def timed(job: Callable[..., Any], *arguments: Any) -> float:
+    started = time.perf_counter()
+    job(*arguments)
+    return time.perf_counter() - started
 
-    return min(once() for _ in range(times))
+
+def fastest(*timers: Callable[[], float], rounds: int = 5) -> list[float]:
+    """Each one's least seconds. They take turns, so that a slow spell of the machine falls on all."""
+    return [min(each) for each in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)]
 
 
 class Bench:

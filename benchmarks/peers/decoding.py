@@ -1,11 +1,13 @@
 """Decoding beside moses2: one model, exported and cut down to the test set, from text to text, loading apart."""
 
-from collections.abc import Iterator
+import shutil
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from bench import CORES, MTFRAME, Bench, Row, fastest, megabytes, run, speed_row
+from bench import CORES, MTFRAME, Bench, Row, fastest, megabytes, run, speed_row, timed
 
 import mtframe
 
@@ -14,31 +16,40 @@ THEIR_POPS = (25, 50, 100, 400)
 COMPARED = (100, 400)
 
 
-class Point(NamedTuple):
+class Setting(NamedTuple):
     pops: int
-    seconds: float
     score: float
+    translate: Callable[[int], float]  # from threads to seconds
 
 
 def against_moses2(bench: Bench) -> Iterator[Row]:
-    ini = _exported(bench)
-    ours = [_ours(bench, ini, pops, 1) for pops in OUR_POPS]
-    theirs = [_theirs(bench, ini, pops, 1) for pops in THEIR_POPS]
-    _plot(bench.work / "score-against-time.svg", {"mtframe": ours, "moses2": theirs})
-    for peer in (point for point in theirs if point.pops in COMPARED):
-        # The cheapest of our settings that searches at least as well.
-        own = next((point for point in ours if point.score >= peer.score), ours[-1])
-        both = _ours(bench, ini, own.pops, CORES), _theirs(bench, ini, peer.pops, CORES)
-        for threads, (one, other) in ((1, (own, peer)), (CORES, both)):
-            notes = f", {one.pops} pops, {one.score:.4f}", f", {other.pops} pops, {other.score:.4f}"
-            row = speed_row(f"decoding, {threads} thread(s)", one.seconds, other.seconds, 5, notes)
-            yield row._replace(met=row.met and one.score >= other.score)
-    yield speed_row("two threads against one", both[0].seconds, own.seconds, 1.8)
-    source = bench.work / f"test.{bench.source}"
+    ini, their_ini = _exported(bench)
+    ours = [_ours(bench, ini, pops) for pops in OUR_POPS]
+    theirs = [_theirs(bench, their_ini, pops) for pops in THEIR_POPS]
     moses2 = bench.peers.path("moses", "bin/moses2")
+    loading = partial(run, moses2, "-f", their_ini)
+    for peer in (setting for setting in theirs if setting.pops in COMPARED):
+        # The cheapest of our settings that searches at least as well.
+        own = next((setting for setting in ours if setting.score >= peer.score), ours[-1])
+        timers = [partial(each.translate, threads) for each in (own, peer) for threads in (1, CORES)]
+        idle, alone, together, *whole = fastest(loading, *timers)
+        notes = f", {own.pops} pops, {own.score:.4f}", f", {peer.pops} pops, {peer.score:.4f}"
+        for threads, seconds, other in zip(
+            ("one thread", "two threads"), (alone, together), whole, strict=True
+        ):
+            row = speed_row(f"decoding, {threads}", seconds, other - idle, 5, notes)
+            yield row._replace(met=row.met and own.score >= peer.score)
+    yield speed_row("two threads against one", together, alone, 1.8)
+    idle, *times = fastest(loading, *(partial(each.translate, 1) for each in ours + theirs), rounds=2)
+    curves = {
+        "mtframe": (times[: len(ours)], [each.score for each in ours]),
+        "moses2": ([seconds - idle for seconds in times[len(ours) :]], [each.score for each in theirs]),
+    }
+    _plot(bench.work / "score-against-time.svg", curves)
+    source = bench.work / f"test.{bench.source}"
     used = [
         megabytes(*command, stdin=source)
-        for command in ([*MTFRAME, "translate", "-j1", ini], [moses2, "-f", ini])
+        for command in ([*MTFRAME, "translate", "-j1", ini], [moses2, "-f", their_ini])
     ]
     yield Row(
         "memory when decoding",
@@ -49,26 +60,35 @@ def against_moses2(bench: Bench) -> Iterator[Row]:
     )
 
 
-def _exported(bench: Bench) -> Path:
+def _exported(bench: Bench) -> tuple[Path, Path]:
+    """Our moses.ini, and one that differs in having the language model as KenLM's probing binary."""
     script = bench.peers.path("moses", "scripts/training/filter-model-given-input.pl")
     whole, cut = bench.work / "exported", bench.work / "filtered"
-    if not (cut / "moses.ini").exists():
+    if not (cut / "binary.ini").exists():
+        for folder in (whole, cut):
+            shutil.rmtree(folder, ignore_errors=True)
         run(*MTFRAME, "export", bench.model, "--moses", whole)
         run(script, cut, whole / "moses.ini", bench.work / f"test.{bench.source}", cwd=whole)
         arpa = next(whole.glob("*.arpa*"))
         text = (cut / "moses.ini").read_text("utf-8").replace(f"path={arpa.name}", f"path={arpa}")
         (cut / "moses.ini").write_text(text, "utf-8")
-    return cut / "moses.ini"
+        run(bench.peers.path("moses", "bin/build_binary"), "probing", arpa, cut / "lm.probing")
+        (cut / "binary.ini").write_text(text.replace(str(arpa), str(cut / "lm.probing")), "utf-8")
+    return cut / "moses.ini", cut / "binary.ini"
 
 
-def _ours(bench: Bench, ini: Path, pops: int, threads: int) -> Point:
+def _ours(bench: Bench, ini: Path, pops: int) -> Setting:
     system = mtframe.load(ini, settings=["decoder.search=cube", f"decoder.pop_limit={pops}"])
     lines = bench.lines(f"test.{bench.source}")
     score = mean(each.score for each in system.translate_all(lines))
-    return Point(pops, fastest(lambda: [each.text for each in system.translate_all(lines, threads)]), score)
+
+    def translate(threads: int) -> list[str]:
+        return [each.text for each in system.translate_all(lines, threads)]
+
+    return Setting(pops, score, partial(timed, translate))
 
 
-def _theirs(bench: Bench, ini: Path, pops: int, threads: int) -> Point:
+def _theirs(bench: Bench, ini: Path, pops: int) -> Setting:
     source, nbest = bench.work / f"test.{bench.source}", bench.work / "moses2.nbest"
     command = [bench.peers.path("moses", "bin/moses2"), "-f", ini, "-search-algorithm", 1]
     command += ["-cube-pruning-pop-limit", pops, "-s", max(pops, 200)]
@@ -76,18 +96,18 @@ def _theirs(bench: Bench, ini: Path, pops: int, threads: int) -> Point:
     best: dict[str, float] = {}
     for fields in (line.split(" ||| ") for line in bench.lines(nbest.name)):
         best.setdefault(fields[0], float(fields[3]))
-    loading = fastest(lambda: run(*command, "-threads", threads), 2)
-    whole = fastest(lambda: run(*command, "-threads", threads, stdin=source), 2)
-    return Point(pops, whole - loading, mean(best.values()))
+    return Setting(
+        pops, mean(best.values()), lambda threads: run(*command, "-threads", threads, stdin=source)
+    )
 
 
-def _plot(path: Path, curves: dict[str, list[Point]]) -> None:
+def _plot(path: Path, curves: dict[str, tuple[list[float], list[float]]]) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6, 3.4), layout="tight")
     axes = figure.subplots()
-    for name, points in curves.items():
-        axes.plot([point.seconds for point in points], [point.score for point in points], "o-", label=name)
+    for name, (seconds, scores) in curves.items():
+        axes.plot(seconds, scores, "o-", label=name)
     axes.set(xscale="log", xlabel="seconds for the test set, one thread", ylabel="mean model score")
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.legend(title="pop limit from 25 up")

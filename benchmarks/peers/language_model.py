@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bench import MTFRAME, Bench, Row, fastest, run, speed_row
+from bench import MTFRAME, Bench, Row, fastest, run, speed_row, timed
 
 from mtframe import Text
 from mtframe.formats.arpa import read_arpa
@@ -16,9 +16,9 @@ QUERY_LINES = 200_000
 def against_kenlm(bench: Bench) -> Iterator[Row]:
     moses, text = bench.peers.path("moses", "bin"), bench.work / "train.en"
     arpa, binary = bench.work / "lm.arpa", bench.work / "lm.probing"
-    theirs = fastest(lambda: run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=text, stdout=arpa))
-    ours = fastest(
-        lambda: run(*MTFRAME, "lm", "build", text, "--order", 5, "--arpa", bench.work / "ours.arpa")
+    ours, theirs = fastest(
+        lambda: run(*MTFRAME, "lm", "build", text, "--order", 5, "--arpa", bench.work / "ours.arpa"),
+        lambda: run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=text, stdout=arpa),
     )
     yield speed_row("estimating a 5-gram model", ours, theirs, 1)
 
@@ -41,5 +41,5 @@ def against_kenlm(bench: Bench) -> Iterator[Row]:
         build_automaton(model),
         Text.from_words(map(str.split, lines)).ids(model.vocabulary),
     )
-    ours = fastest(lambda: score_sentences(automaton, sentences))
-    yield speed_row("language model queries", ours, min(their_seconds() for _ in range(3)), 1)
+    ours, theirs = fastest(lambda: timed(score_sentences, automaton, sentences), their_seconds)
+    yield speed_row("language model queries", ours, theirs, 1)

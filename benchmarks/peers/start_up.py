@@ -9,10 +9,11 @@ from bench import MTFRAME, Bench, Row, fastest, run
 
 def first_line_and_compiling(bench: Bench) -> Iterator[Row]:
     line, model = bench.write("one-line", bench.lines(f"test.{bench.source}")[:1]), bench.model
-    yield _limit_row(
-        "first translated line", fastest(lambda: run(*MTFRAME, "translate", model, stdin=line), 5), 1
+    first_line, usage = fastest(
+        lambda: run(*MTFRAME, "translate", model, stdin=line), lambda: run(*MTFRAME, "--help")
     )
-    yield _limit_row("`mtframe --help`", fastest(lambda: run(*MTFRAME, "--help"), 5), 0.4)
+    yield _limit_row("first translated line", first_line, 1)
+    yield _limit_row("`mtframe --help`", usage, 0.4)
     with tempfile.TemporaryDirectory() as scratch:
         environment = os.environ | {"MTFRAME_CACHE": scratch}
         cold, warm = (

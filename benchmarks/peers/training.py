@@ -10,11 +10,15 @@ import sacrebleu
 from bench import CORES, MTFRAME, Bench, Row, run, speed_row
 
 PRESET_TARGETS = {"fast": 25, "default": 5, "best": 1}
+# Moses's tuning script wants them all, and says so only when training is over.
+TUNING_PROGRAMS = ("moses", "extractor", "mert", "pro", "kbmira", "evaluator")
 
 
 def whole_run(bench: Bench) -> Iterator[Row]:
     mgiza, folder = bench.peers.path("mgiza"), _fresh(bench, "moses-run")
     moses, scripts = bench.peers.path("moses", "bin"), bench.peers.path("moses", "scripts/training")
+    for program in TUNING_PROGRAMS:
+        bench.peers.path("moses", f"bin/{program}")
     work, source, threads = bench.work, bench.source, f"-threads {CORES}"
     search = f"{threads} -search-algorithm 1 -cube-pruning-pop-limit 400 -s 400"
     steps = [
