@@ -39,6 +39,7 @@ def main() -> None:
     parser.add_argument("--corpus", action="append", choices=CORPORA)
     parser.add_argument("--only", action="append", choices=PARTS)
     parser.add_argument("--work", type=Path, help="keeps the models and plots here")
+    parser.add_argument("--rounds", type=int, default=5, help="short steps count the best of so many times")
     arguments = parser.parse_args()
     peers = Peers(
         *(path and path.absolute() for path in (arguments.moses, arguments.mgiza, arguments.eflomal))
@@ -46,7 +47,8 @@ def main() -> None:
     print("| corpus | step | mtframe | peer | result | target | met |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.corpus or CORPORA:
-            bench = Bench(name, arguments.data, (arguments.work or Path(scratch)).absolute() / name, peers)
+            work = (arguments.work or Path(scratch)).absolute() / name
+            bench = Bench(name, arguments.data, work, peers, arguments.rounds)
             for part in arguments.only or PARTS:
                 try:
                     for row in PARTS[part](bench):

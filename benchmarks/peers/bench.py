@@ -83,15 +83,15 @@ def timed(job: Callable[..., Any], *arguments: Any) -> float:
     return time.perf_counter() - started
 
 
-def fastest(*timers: Callable[[], float], rounds: int = 5) -> list[float]:
+def fastest(*timers: Callable[[], float], rounds: int) -> list[float]:
     """Each one's least seconds. They take turns, so that a slow spell of the machine falls on all."""
     return [min(each) for each in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)]
 
 
 class Bench:
-    def __init__(self, name: str, data: Path, work: Path, peers: Peers) -> None:
+    def __init__(self, name: str, data: Path, work: Path, peers: Peers, rounds: int) -> None:
         folder, self.source = CORPORA[name]
-        self.data, self.work, self.peers = data / folder, work, peers
+        self.data, self.work, self.peers, self.rounds = data / folder, work, peers, rounds
         work.mkdir(parents=True, exist_ok=True)
         for part in ("train", "tune", "test"):
             sides = [self.read(f"{part}.{language}.gz") for language in (self.source, "en")]

@@ -32,7 +32,7 @@ def against_moses2(bench: Bench) -> Iterator[Row]:
         # The cheapest of our settings that searches at least as well.
         own = next((setting for setting in ours if setting.score >= peer.score), ours[-1])
         timers = [partial(each.translate, threads) for each in (own, peer) for threads in (1, CORES)]
-        idle, alone, together, *whole = fastest(loading, *timers)
+        idle, alone, together, *whole = fastest(loading, *timers, rounds=bench.rounds)
         notes = f", {own.pops} pops, {own.score:.4f}", f", {peer.pops} pops, {peer.score:.4f}"
         for threads, seconds, other in zip(
             ("one thread", "two threads"), (alone, together), whole, strict=True
@@ -40,7 +40,8 @@ def against_moses2(bench: Bench) -> Iterator[Row]:
             row = speed_row(f"decoding, {threads}", seconds, other - idle, 5, notes)
             yield row._replace(met=row.met and own.score >= peer.score)
     yield speed_row("two threads against one", together, alone, 1.8)
-    idle, *times = fastest(loading, *(partial(each.translate, 1) for each in ours + theirs), rounds=2)
+    timers = [partial(each.translate, 1) for each in ours + theirs]
+    idle, *times = fastest(loading, *timers, rounds=max(1, bench.rounds // 2))
     curves = {
         "mtframe": (times[: len(ours)], [each.score for each in ours]),
         "moses2": ([seconds - idle for seconds in times[len(ours) :]], [each.score for each in theirs]),

@@ -19,6 +19,7 @@ def against_kenlm(bench: Bench) -> Iterator[Row]:
     ours, theirs = fastest(
         lambda: run(*MTFRAME, "lm", "build", text, "--order", 5, "--arpa", bench.work / "ours.arpa"),
         lambda: run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=text, stdout=arpa),
+        rounds=bench.rounds,
     )
     yield speed_row("estimating a 5-gram model", ours, theirs, 1)
 
@@ -41,5 +42,7 @@ def against_kenlm(bench: Bench) -> Iterator[Row]:
         build_automaton(model),
         Text.from_words(map(str.split, lines)).ids(model.vocabulary),
     )
-    ours, theirs = fastest(lambda: timed(score_sentences, automaton, sentences), their_seconds)
+    ours, theirs = fastest(
+        lambda: timed(score_sentences, automaton, sentences), their_seconds, rounds=bench.rounds
+    )
     yield speed_row("language model queries", ours, theirs, 1)

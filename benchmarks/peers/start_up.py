@@ -10,7 +10,9 @@ from bench import MTFRAME, Bench, Row, fastest, run
 def first_line_and_compiling(bench: Bench) -> Iterator[Row]:
     line, model = bench.write("one-line", bench.lines(f"test.{bench.source}")[:1]), bench.model
     first_line, usage = fastest(
-        lambda: run(*MTFRAME, "translate", model, stdin=line), lambda: run(*MTFRAME, "--help")
+        lambda: run(*MTFRAME, "translate", model, stdin=line),
+        lambda: run(*MTFRAME, "--help"),
+        rounds=bench.rounds,
     )
     yield _limit_row("first translated line", first_line, 1)
     yield _limit_row("`mtframe --help`", usage, 0.4)
