@@ -1,6 +1,7 @@
 """Collecting a batch's translation options from the tables."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import attrs
 import numpy as np
@@ -13,6 +14,10 @@ from mtframe.kit.hashing import table_size
 from mtframe.kit.spans import all_spans, best_of_groups
 from mtframe.pipeline.markup import Markup
 from mtframe.pipeline.parts import Part
+from mtframe.pipeline.shortlists import Shortlists
+
+# By a table's index and its limit.
+Memory = dict[tuple[int, int], Shortlists]
 
 
 class Tables:
@@ -29,8 +34,13 @@ class Tables:
     def without_forcing(self) -> "Tables":
         return Tables([part for part in self._parts if not part.plugin.forces], self.markup)
 
-    def options(self, sentences: Text, limit: int, estimate: Callable[[Options], Array]) -> Options:
-        found = [self._from_table(index, sentences, limit, estimate) for index in range(len(self._parts))]
+    def options(
+        self, sentences: Text, limit: int, estimate: Callable[[Options], Array], memory: Memory | None = None
+    ) -> Options:
+        """`memory` begins empty, and may be given again with the same `estimate`."""
+        found = [
+            self._from_table(index, sentences, limit, estimate, memory) for index in range(len(self._parts))
+        ]
         taken = np.zeros(len(sentences.tokens.values), bool)
         for index, part in enumerate(self._parts):
             if part.plugin.forces:
@@ -43,7 +53,12 @@ class Tables:
         return Options.concatenate([*found, copies] if len(copies) or not found else found)
 
     def _from_table(
-        self, index: int, sentences: Text, limit: int, estimate: Callable[[Options], Array]
+        self,
+        index: int,
+        sentences: Text,
+        limit: int,
+        estimate: Callable[[Options], Array],
+        memory: Memory | None,
     ) -> Options:
         part = self._parts[index]
         limit = limit if part.plugin.table_limit is None else part.plugin.table_limit
@@ -53,26 +68,37 @@ class Tables:
         if not part.plugin.context_free:
             first = np.arange(len(first))
         asked = np.flatnonzero(first == np.arange(len(first)))
-        with part.offer.blamed("looking up phrases"):
-            entries = part.plugin.lookup(sentences, Spans(sentence[asked], start[asked], end[asked]))
-            entries = _checked(entries, len(asked), len(self.score_names[part.name]))
+        spans, shortlists = Spans(sentence[asked], start[asked], end[asked]), None
+        if memory is not None and limit and part.plugin.context_free:
+            shortlists = memory.setdefault((index, limit), Shortlists())
+        ask_table = partial(self._ask, part, sentences)
+        entries = shortlists.lookup(sentences, spans, ask_table) if shortlists else ask_table(spans)
         span = asked[entries.span]
         candidates = Options(
             sentences, sentence[span], start[span], end[span], entries.target, entries.links,
             np.full(len(span), index, np.int8), self._widened(entries.scores, index),
         )  # fmt: skip
-        if not part.plugin.forces and (kept := self.markup.keeping(candidates)) is not None:
+        kept = None if part.plugin.forces else self.markup.keeping(candidates)
+        if kept is not None:
             candidates, span = candidates.take(kept), span[kept]
         rows = np.empty(len(span), np.int64)
         rows = rows[
             : best_of_groups(span, estimate(candidates), limit or len(span), np.empty_like(rows), rows)
         ]
+        if shortlists:
+            rows = rows[np.argsort(span[rows], kind="stable")]
+            shortlists.remember(sentences, spans, entries, rows if kept is None else kept[rows], limit)
         # Every occurrence of a phrase gets the translations that were kept for its first.
         bounds = bounds_of(np.bincount(span[rows], minlength=len(first)))
         repeated = ranges(bounds[first], bounds[first + 1])
         span = repeated.row_of_value()
         chosen = candidates.take(rows[repeated.values])
         return attrs.evolve(chosen, sentence=sentence[span], start=start[span], end=end[span])
+
+    def _ask(self, part: Part, sentences: Text, spans: Spans) -> Entries:
+        with part.offer.blamed("looking up phrases"):
+            entries = part.plugin.lookup(sentences, spans)
+            return _checked(entries, len(spans.start), len(self.score_names[part.name]))
 
     def _widened(self, scores: Array, index: int) -> Array:
         if scores.shape[1] == self._columns[-1]:

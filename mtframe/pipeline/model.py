@@ -14,7 +14,7 @@ from mtframe.contracts.nbest import NBestLists, Weights
 from mtframe.contracts.options import Options
 from mtframe.contracts.ragged import Array, Ragged
 from mtframe.contracts.text import Text
-from mtframe.pipeline.lookup import Tables
+from mtframe.pipeline.lookup import Memory, Tables
 from mtframe.pipeline.parts import Part
 from mtframe.pipeline.scorer import Scorer, initial_weights, qualified_names
 from mtframe.pipeline.space import Space
@@ -37,6 +37,8 @@ class FirstPass:
     scorers: Sequence[Scorer]
     decoder: Part
     weights: Weights
+    # Not copied by `evolve`, since other weights or features would choose otherwise.
+    _shortlists: Memory = attrs.field(init=False, factory=dict)
 
     @property
     def decoder_names(self) -> list[str]:
@@ -51,7 +53,7 @@ class FirstPass:
         )
 
     def options(self, sentences: Text, limit: int) -> Options:
-        return self.tables.options(sentences, limit, self._estimate)
+        return self.tables.options(sentences, limit, self._estimate, self._shortlists)
 
     def space(self, options: Options) -> Space:
         return Space(options, self.scorers, self.weights, self.tables.markup.walls(options.sentences))

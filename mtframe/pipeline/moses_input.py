@@ -16,7 +16,7 @@ from mtframe.formats.moses_sections import Sections, take_switch
 from mtframe.formats.moses_xml import Marked, parse_markup
 from mtframe.kit.phrases import LOWEST_SCORE
 from mtframe.pipeline.frontend import Frontend, Source
-from mtframe.pipeline.lookup import Tables
+from mtframe.pipeline.lookup import Memory, Tables
 from mtframe.pipeline.markup import Markup
 from mtframe.pipeline.model import FirstPass
 
@@ -111,8 +111,10 @@ class _MarkedTables(Tables):
         self._tables, self._settings, self._marked = tables, settings, marked
         self.score_names, self.markup = tables.score_names, _Walls(marked)
 
-    def options(self, sentences: Text, limit: int, estimate: Callable[[Options], Array]) -> Options:
-        found = self._tables.options(sentences, limit, estimate)
+    def options(
+        self, sentences: Text, limit: int, estimate: Callable[[Options], Array], memory: Memory | None = None
+    ) -> Options:
+        found = self._tables.options(sentences, limit, estimate, memory)
         suggested, kept = self._suggested(found), found.table != COPIED
         if self._settings.xml == "exclusive":
             taken = np.zeros(len(sentences.tokens.values), bool)
