@@ -48,7 +48,9 @@ def main() -> int:
     for name, default in ("sentences", 1000), ("nbest", 200), ("features", 15):
         parser.add_argument(f"--{name}", type=int, default=default)
     sizes = parser.parse_args()
-    Mert().learn(planted_lists(5, 5, 3)[0])  # compiles or loads the kernels
+    Mert().learn(
+        planted_lists(5, sizes.nbest, 3)[0]
+    )  # compiles or loads the kernels, those of long lists too
     tuning, planted = planted_lists(sizes.sentences, sizes.nbest, sizes.features)
     started = time.process_time()
     learned = Mert(restarts=0).learn(tuning)

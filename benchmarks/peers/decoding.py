@@ -79,14 +79,16 @@ def _exported(bench: Bench) -> tuple[Path, Path]:
 
 
 def _ours(bench: Bench, ini: Path, pops: int) -> Setting:
-    system = mtframe.load(ini, settings=["decoder.search=cube", f"decoder.pop_limit={pops}"])
+    load = partial(mtframe.load, ini, settings=["decoder.search=cube", f"decoder.pop_limit={pops}"])
     lines = bench.lines(f"test.{bench.source}")
-    score = mean(each.score for each in system.translate_all(lines))
 
-    def translate(threads: int) -> list[str]:
-        return [each.text for each in system.translate_all(lines, threads)]
+    def translate(threads: int) -> float:
+        # A system that has seen these lines would remember their frequent phrases.
+        system = load()
+        system.translate(lines[0])
+        return timed(lambda: [each.text for each in system.translate_all(lines, threads)])
 
-    return Setting(pops, score, partial(timed, translate))
+    return Setting(pops, mean(each.score for each in load().translate_all(lines)), translate)
 
 
 def _theirs(bench: Bench, ini: Path, pops: int) -> Setting:
