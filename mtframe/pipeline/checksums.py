@@ -4,6 +4,8 @@ import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from mtframe.contracts.workers import Workers
+
 Checksums = Mapping[str, Sequence[int]]
 
 
@@ -24,12 +26,14 @@ def checksums(folder: Path) -> dict[str, list[int]]:
 
 
 def first_damage(folder: Path, expected: Checksums) -> str | None:
-    for name, (size, crc) in expected.items():
-        path = folder / name
-        if not path.is_file():
-            return f"{path} is missing"
-        if path.stat().st_size != size:
-            return f"{path} has {path.stat().st_size:,} bytes, not {size:,}"
-        if checksum(path)[1] != crc:
-            return f"{path} has been changed"
-    return None
+    """Files are read on all cores, since for a large model this is most of the time to open it."""
+    found = list(Workers().map(lambda name: _damage(folder / name, *expected[name]), list(expected)))
+    return next(filter(None, found), None)
+
+
+def _damage(path: Path, size: int, crc: int) -> str | None:
+    if not path.is_file():
+        return f"{path} is missing"
+    if path.stat().st_size != size:
+        return f"{path} has {path.stat().st_size:,} bytes, not {size:,}"
+    return None if checksum(path)[1] == crc else f"{path} has been changed"
