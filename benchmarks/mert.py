@@ -48,9 +48,8 @@ def main() -> int:
     for name, default in ("sentences", 1000), ("nbest", 200), ("features", 15):
         parser.add_argument(f"--{name}", type=int, default=default)
     sizes = parser.parse_args()
-    Mert().learn(
-        planted_lists(5, sizes.nbest, 3)[0]
-    )  # compiles or loads the kernels, those of long lists too
+    # Compiles or loads the kernels, those of long lists too.
+    Mert().learn(planted_lists(5, sizes.nbest, 3)[0])
     tuning, planted = planted_lists(sizes.sentences, sizes.nbest, sizes.features)
     started = time.process_time()
     learned = Mert(restarts=0).learn(tuning)

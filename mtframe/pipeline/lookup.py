@@ -14,7 +14,7 @@ from mtframe.kit.hashing import table_size
 from mtframe.kit.spans import all_spans, best_of_groups
 from mtframe.pipeline.markup import Markup
 from mtframe.pipeline.parts import Part
-from mtframe.pipeline.shortlists import Shortlists
+from mtframe.pipeline.shortlists import Shortlists, take_entries
 
 # By a table's index and its limit.
 Memory = dict[tuple[int, int], Shortlists]
@@ -159,7 +159,8 @@ def _checked(entries: Entries, spans: int, width: int) -> Entries:
     ):
         raise ValueError("its entries must have one span index, one target and one row of links each")
     links = Ragged(np.ascontiguousarray(entries.links.values, np.int16).reshape(-1, 2), entries.links.bounds)
+    typed = Entries(span, entries.target, links, scores)
     if (span[1:] >= span[:-1]).all():
-        return Entries(span, entries.target, links, scores)
+        return typed
     order = np.argsort(span, kind="stable")
-    return Entries(span[order], entries.target.take(order), links.take(order), scores[order])
+    return take_entries(typed, order, span[order])

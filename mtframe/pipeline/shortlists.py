@@ -47,7 +47,8 @@ class Shortlists:
         asked = ask_table(Spans(*(column[new] for column in spans)))
         rows = ranges(known.bounds[numbers[old]], known.bounds[numbers[old] + 1])
         return _joined(
-            asked._replace(span=new[asked.span]), _taken(known.entries, rows.values, old[rows.row_of_value()])
+            asked._replace(span=new[asked.span]),
+            take_entries(known.entries, rows.values, old[rows.row_of_value()]),
         )
 
     def remember(self, sentences: Text, spans: Spans, entries: Entries, kept: Array, limit: int) -> None:
@@ -65,7 +66,7 @@ class Shortlists:
                 number_of[span] = numbers[phrase] = len(numbers)
         rows = kept[number_of[entries.span[kept]] >= 0]
         if len(rows):
-            added = _taken(entries, rows, number_of[entries.span[rows]])
+            added = take_entries(entries, rows, number_of[entries.span[rows]])
             whole = _joined(known.entries, added) if known else added
             self._known = _Known(numbers, whole, bounds_of(np.bincount(whole.span, minlength=len(numbers))))
 
@@ -76,7 +77,7 @@ def _phrases(sentences: Text, spans: Spans, chosen: Array) -> list[Phrase]:
     return [words[sentence][start:end] for sentence, start, end in places]
 
 
-def _taken(entries: Entries, rows: Array, span: Array) -> Entries:
+def take_entries(entries: Entries, rows: Array, span: Array) -> Entries:
     return Entries(span, entries.target.take(rows), entries.links.take(rows), entries.scores[rows])
 
 
