@@ -14,7 +14,7 @@ import numpy as np
 
 from mtframe import NBestLists, Ragged, Text, TuningSet, Vocabulary, Workers
 from mtframe.kit.bleu import statistics
-from mtframe.kit.linear import chosen_bleu
+from mtframe_plugins._tuning.linear import chosen_bleu
 from mtframe_plugins.rerankers.mert import Mert
 
 WORDS = 16

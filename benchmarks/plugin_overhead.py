@@ -14,10 +14,9 @@ from pathlib import Path
 
 from mtframe import Phrase, StatefulFeature, System
 from mtframe.formats.lines import read_lines
-from mtframe.pipeline.blueprint import Placed
-from mtframe.pipeline.loading import read_blueprint
-from mtframe.pipeline.parts import Choice
-from mtframe.pipeline.registry import Registry
+from mtframe.registry.components import Component
+from mtframe.registry.registry import Registry
+from mtframe.store.loading import read_spec
 
 TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
 
@@ -57,13 +56,19 @@ def systems(model: Path, scratch: Path) -> dict[str, System]:
     file = scratch / "repeats.py"
     file.write_text(re.findall(r"```python\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL)[0], "utf-8")
     registry = Registry([file])
-    offers = [registry.find("repeats"), *(registry.add(cls, "the benchmark") for cls in (Bigrams, Trigrams))]
-    blueprint, weights = read_blueprint(model)
-    loaded = {"none": blueprint.load(weights).system()}
-    for offer in offers:
-        features = [*blueprint.sections["features"], Placed(Choice(offer.name, offer, {}), scratch)]
-        added = {**weights, offer.name: offer.cls.initial_weights}
-        loaded[offer.name] = blueprint.with_section("features", features).load(added).system()
+    plugin_classes = [
+        registry.find("repeats"),
+        *(registry.add(cls, "the benchmark") for cls in (Bigrams, Trigrams)),
+    ]
+    spec, weights = read_spec(model)
+    loaded = {"none": spec.load(weights)}
+    for plugin_class in plugin_classes:
+        features = [
+            *spec.sections["features"],
+            Component(plugin_class.name, plugin_class, {}).at(scratch),
+        ]
+        added = {**weights, plugin_class.name: plugin_class.cls.initial_weights}
+        loaded[plugin_class.name] = spec.with_section("features", features).load(added)
     return loaded
 
 

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import mtframe
-from mtframe.pipeline.config import Config
+from mtframe.config.config import Config
 
 SETTINGS = [
     "decoder.use=graph",

@@ -27,9 +27,9 @@ from pathlib import Path
 from typing import Any
 
 import mtframe
-from mtframe.pipeline.config import Config
-from mtframe.pipeline.experiment import Experiment
-from mtframe.pipeline.steps import Store
+from mtframe.config.config import Config
+from mtframe.store.steps import Store
+from mtframe.training.experiment import Experiment
 
 LANGUAGES = ("fr", "en")
 STEPS = ("prepare", "align", "tables.extracted", "reordering.lexicalized", "features.lm")
@@ -105,7 +105,7 @@ def measure(folder: Path, step: str) -> tuple[float, float, float]:
     elif step == "align":
         _ = experiment.alignments
     else:
-        experiment.trainer.place(
+        experiment.trainer.trained(
             section, next(each for each in experiment.config.parts[section] if each.name == name)
         )
     done.set()

@@ -15,7 +15,7 @@ import numpy as np
 
 from mtframe import Translation
 from mtframe.formats.lines import read_lines
-from mtframe.pipeline.loading import open_model
+from mtframe.store.loading import open_model
 
 # The search adds some scores in single precision.
 TOLERANCE = 1e-4
@@ -23,7 +23,7 @@ TOLERANCE = 1e-4
 
 def translated(asked: argparse.Namespace, *settings: str) -> tuple[list[Translation], float]:
     """The translations and their processor seconds, without loading or compiling."""
-    system = open_model(asked.model, settings=settings, disable=asked.without).system()
+    system = open_model(asked.model, settings=settings, disable=asked.without)
     lines = list(read_lines(asked.source))
     system.translate(lines[0])
     started = time.process_time()

@@ -1,39 +1,11 @@
 """Phrase-based statistical machine translation, made of plugins. These are the public names."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-# Names are imported on first use, so that `mtframe --help` does not wait for numpy.
-_MODULES = {
-    "contracts.aligner": ["Aligner"],
-    "contracts.decoder": [
-        "FINISH", "Decoder", "Derivations", "Model", "SearchGraph", "SearchSpace", "StatefulCalls",
-    ],
-    "contracts.errors": ["MtframeError", "PluginError"],
-    "contracts.export": ["MosesExport", "MosesLine"],
-    "contracts.features": [
-        "Feature", "JumpFeature", "PhraseFeature", "ReorderingModel", "SentenceFeature", "StatefulFeature",
-    ],
-    "contracts.nbest": ["Hypothesis", "NBestLists", "Weights"],
-    "contracts.options": ["COPIED", "Options", "Phrase"],
-    "contracts.plugin": ["Plugin", "option"],
-    "contracts.preprocessing": ["Caser", "TextStep", "Tokenizer"],
-    "contracts.ragged": ["Array", "Ragged", "bounds_of"],
-    "contracts.reranker": ["Reranker", "Tuner", "TuningSet"],
-    "contracts.sparse": ["SparseValues"],
-    "contracts.table": ["Entries", "PhraseTable", "Spans"],
-    "contracts.text": ["Text"],
-    "contracts.training": ["Corpus", "TrainingContext"],
-    "contracts.vocabulary": ["BEGIN", "END", "FIRST_WORD", "UNKNOWN", "Vocabulary"],
-    "contracts.workers": ["Workers"],
-    "hookspecs": ["hookimpl"],
-    "pipeline.loading": ["load"],
-    "pipeline.system": ["System"],
-    "pipeline.translation": ["Translation"],
-    "report.runs": ["run"],
-}  # fmt: skip
-_HOMES = {name: module for module, names in _MODULES.items() for name in names}
-__all__ = sorted(_HOMES)
+from mtframe import aliases
+from mtframe._names import LazyNames
+
+aliases.install()
 
 if TYPE_CHECKING:
     from mtframe.contracts.aligner import Aligner
@@ -46,7 +18,6 @@ if TYPE_CHECKING:
         SearchSpace,
         StatefulCalls,
     )
-    from mtframe.contracts.errors import MtframeError, PluginError
     from mtframe.contracts.export import MosesExport, MosesLine
     from mtframe.contracts.features import (
         Feature,
@@ -56,27 +27,31 @@ if TYPE_CHECKING:
         SentenceFeature,
         StatefulFeature,
     )
-    from mtframe.contracts.nbest import Hypothesis, NBestLists, Weights
-    from mtframe.contracts.options import COPIED, Options, Phrase
+    from mtframe.contracts.files import FileFormat, TranslateSegments, UserFile
+    from mtframe.contracts.hosts import Executor, ModelFormat
+    from mtframe.contracts.lines import LineStep, Translate
+    from mtframe.contracts.metric import Metric, Objective
     from mtframe.contracts.plugin import Plugin, option
     from mtframe.contracts.preprocessing import Caser, TextStep, Tokenizer
-    from mtframe.contracts.ragged import Array, Ragged, bounds_of
     from mtframe.contracts.reranker import Reranker, Tuner, TuningSet
-    from mtframe.contracts.sparse import SparseValues
     from mtframe.contracts.table import Entries, PhraseTable, Spans
-    from mtframe.contracts.text import Text
+    from mtframe.contracts.task import Findings, Sample, Task, TestedSet
     from mtframe.contracts.training import Corpus, TrainingContext
-    from mtframe.contracts.vocabulary import BEGIN, END, FIRST_WORD, UNKNOWN, Vocabulary
-    from mtframe.contracts.workers import Workers
+    from mtframe.errors import MtframeError, PluginError, nearest
     from mtframe.hookspecs import hookimpl
-    from mtframe.pipeline.loading import load
-    from mtframe.pipeline.system import System
-    from mtframe.pipeline.translation import Translation
     from mtframe.report.runs import run
+    from mtframe.store.loading import load
+    from mtframe.translation.system import System
+    from mtframe.values.nbest import Hypothesis, NBestLists, Weights
+    from mtframe.values.options import COPIED, Options, Phrase
+    from mtframe.values.ragged import Array, Ragged, bounds_of
+    from mtframe.values.segments import Entry, Segment
+    from mtframe.values.sparse import SparseValues
+    from mtframe.values.text import Text
+    from mtframe.values.translation import Translation
+    from mtframe.values.vocabulary import BEGIN, END, FIRST_WORD, UNKNOWN, Vocabulary
+    from mtframe.values.workers import Workers
 else:
-
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'mtframe' has no attribute '{name}'")
-        value = globals()[name] = getattr(import_module(f"mtframe.{_HOMES[name]}"), name)
-        return value
+    _names = LazyNames(__name__)
+    __getattr__ = _names.get
+    __all__ = sorted(_names.homes)

@@ -1,4 +1,7 @@
-"""The hooks. Each one only returns classes, and none is called during search."""
+"""The hooks. Each one only returns classes, and none is called during search.
+
+Commands have no hook but an entry-point group, `mtframe.commands`, so that listing them imports no model.
+"""
 
 from collections.abc import Iterable
 
@@ -7,9 +10,14 @@ import pluggy
 from mtframe.contracts.aligner import Aligner
 from mtframe.contracts.decoder import Decoder
 from mtframe.contracts.features import Feature, ReorderingModel
+from mtframe.contracts.files import FileFormat
+from mtframe.contracts.hosts import Executor, ModelFormat
+from mtframe.contracts.lines import LineStep
+from mtframe.contracts.metric import Metric
 from mtframe.contracts.preprocessing import Caser, TextStep, Tokenizer
 from mtframe.contracts.reranker import Reranker
 from mtframe.contracts.table import PhraseTable
+from mtframe.contracts.task import Task
 
 hookspec = pluggy.HookspecMarker("mtframe")
 hookimpl = pluggy.HookimplMarker("mtframe")
@@ -52,6 +60,36 @@ def mtframe_tables() -> Iterable[type[PhraseTable]]:
 
 
 @hookspec
-def mtframe_text() -> Iterable[type[Tokenizer | Caser | TextStep]]:
-    """Tokenisers, casers and steps that rewrite source words."""
+def mtframe_text() -> Iterable[type[Tokenizer | Caser | TextStep | LineStep]]:
+    """Tokenisers, casers, steps that rewrite source words, and steps around whole lines."""
+    return ()
+
+
+@hookspec
+def mtframe_metrics() -> Iterable[type[Metric]]:
+    """Metrics to tune for and to test with."""
+    return ()
+
+
+@hookspec
+def mtframe_tasks() -> Iterable[type[Task]]:
+    """Kinds of job, each with its presets."""
+    return ()
+
+
+@hookspec
+def mtframe_files() -> Iterable[type[FileFormat]]:
+    """Formats of corpora, and of documents to translate."""
+    return ()
+
+
+@hookspec
+def mtframe_model_formats() -> Iterable[type[ModelFormat]]:
+    """Other toolkits' ways to describe a system."""
+    return ()
+
+
+@hookspec
+def mtframe_executors() -> Iterable[type[Executor]]:
+    """Ways to share a run's work with other machines."""
     return ()

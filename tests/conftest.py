@@ -40,5 +40,5 @@ def small_run(tmp_path_factory):
 def moses_cache(tmp_path_factory, monkeypatch):
     """Where a moses.ini's files are compiled, instead of the user's cache."""
     folder = tmp_path_factory.mktemp("cache")
-    monkeypatch.setattr("mtframe.pipeline.moses_cache.cache_folder", lambda: folder)
+    monkeypatch.setattr("mtframe_plugins.moses.cache.cache_folder", lambda: folder)
     return folder / "moses"

@@ -8,7 +8,7 @@ import sys
 import venv
 from importlib.metadata import PackageNotFoundError, version
 
-from mtframe.pipeline.demo_folder import SMALL_CORPUS
+from mtframe_plugins.commands.demo.folder import SMALL_CORPUS
 
 CONFIG = """
 [data]

@@ -7,12 +7,13 @@ import attrs
 import numpy as np
 
 from mtframe import Entries, PhraseTable, Ragged, ReorderingModel, StatefulFeature, Text, Vocabulary
-from mtframe.pipeline.lookup import Tables
-from mtframe.pipeline.markup import Markup
-from mtframe.pipeline.model import FirstPass
-from mtframe.pipeline.parts import Part
-from mtframe.pipeline.registry import FEATURE, Offer
-from mtframe.pipeline.scorer import Scorer
+from mtframe.registry.components import LoadedComponent
+from mtframe.registry.kinds import FEATURE
+from mtframe.registry.plugin_class import PluginClass
+from mtframe.translation.first_pass import FirstPass
+from mtframe.translation.search.lookup import Tables
+from mtframe.translation.search.markup import Markup
+from mtframe.translation.search.scorer import Scorer
 from mtframe_plugins.decoders.stack import StackDecoder
 from mtframe_plugins.features.distortion import Distortion
 from mtframe_plugins.features.phrase_scores import PhraseScores
@@ -80,7 +81,7 @@ def part(name, plugin, tables=None):
     plugin.source_vocabulary, plugin.target_vocabulary = SOURCE, TARGET
     plugin.table_score_names = tables and tables.score_names
     plugin.load(None)
-    return Part(name, Offer(type(plugin), FEATURE, "mtframe"), plugin)
+    return LoadedComponent(name, PluginClass(type(plugin), FEATURE, "mtframe"), plugin)
 
 
 def system(pairs, units=(), forced=None, decoder=StackDecoder, **options):

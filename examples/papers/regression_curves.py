@@ -13,8 +13,8 @@ from pathlib import Path
 
 import mtframe
 from mtframe import Corpus, Text
-from mtframe.kit.regression.coverage import well_covered
-from mtframe.pipeline.config import Config
+from mtframe.config.config import Config
+from mtframe_plugins._regression.coverage import well_covered
 
 TUNING_SENTENCES, ROUNDS = 200, 4
 STACK = ["decoder.use=stack", "preset=fast", "tune.use=mert"]

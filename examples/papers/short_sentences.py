@@ -7,7 +7,7 @@ import argparse
 from itertools import islice
 from pathlib import Path
 
-from mtframe.formats.corpus import corpus_files, read_pairs
+from mtframe.corpus.reading import corpus_files, read_pairs
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("corpus", type=Path)

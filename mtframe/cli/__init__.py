@@ -20,7 +20,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     from mtframe.cli.app import app
-    from mtframe.contracts.errors import MtframeError
+    from mtframe.errors import MtframeError
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

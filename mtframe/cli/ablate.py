@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli.common import Cluster, ConfigPath, Jobs, Quiet, Set, With, Without, reporting
+from mtframe.command import Cluster, ConfigPath, Jobs, Quiet, Set, With, Without, reporting
 
 
 def ablate(
@@ -35,8 +35,8 @@ def ablate(
     With no variant named, each plugin that can be off is switched off in turn. --with, --without and --set
     change the base, and so every variant.
     """
-    from mtframe.pipeline.ablation_variants import plan_variants
-    from mtframe.pipeline.config import Config
+    from mtframe.ablation.variants import plan_variants
+    from mtframe.config.config import Config
     from mtframe.report.ablation_table import as_text
     from mtframe.report.runs import ablate_config
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from mtframe.cli.common import PluginFiles
-from mtframe.contracts.errors import MtframeError
+from mtframe.command import PluginFiles
+from mtframe.errors import MtframeError
 
 
 def plugins(
@@ -19,13 +19,16 @@ def plugins(
     plugin: PluginFiles = None,
 ) -> None:
     """List the installed plugins, or show one's options."""
-    from mtframe.pipeline.registry import Registry
+    from mtframe.registry.registry import Registry
     from mtframe.report.reference import describe, plugin_help, plugin_list, plugin_reference
 
     if as_json and markdown:
         raise MtframeError("Give either --json or --markdown.")
     registry = Registry(plugin or ())
-    described = [describe(offer) for offer in ([registry.find(name)] if name else registry.offers())]
+    described = [
+        describe(plugin_class, registry)
+        for plugin_class in ([registry.find(name)] if name else registry.plugin_classes())
+    ]
     if as_json:
         print(json.dumps(described[0] if name else described, indent=1))
     elif markdown:

@@ -1,16 +1,11 @@
 """`mtframe run`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from mtframe.cli.common import Cluster, ConfigPath, Jobs, Quiet, Set, With, Without, reporting
-
-if TYPE_CHECKING:
-    from mtframe.pipeline.run import RunResult
-
-_RATES = ("word_accuracy", "character_error_rate")
+from mtframe.command import Cluster, ConfigPath, Jobs, Quiet, Set, With, Without, print_scores, reporting
 
 
 def run(
@@ -24,16 +19,10 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Train, tune and test a translator. Steps that are already done are not repeated."""
-    from mtframe.pipeline.config import Config
+    from mtframe.config.config import Config
     from mtframe.report.runs import run_config
 
     with reporting(jobs, quiet) as workers:
         checked = Config.read(config, enable or (), disable or (), settings or ())
         result = run_config(checked, out, workers, cluster)
     print_scores(result)
-
-
-def print_scores(result: "RunResult") -> None:
-    for name, scores in result.test.items():
-        rates = "".join(f"{key.replace('_', ' ')} {scores[key]:.2f}%  " for key in _RATES if key in scores)
-        print(f"{name}: BLEU {scores['bleu']:.2f}  chrF {scores['chrf']:.2f}  {rates}{scores['signature']}")

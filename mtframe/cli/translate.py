@@ -7,7 +7,7 @@ from typing import Annotated, cast
 
 import typer
 
-from mtframe.cli.common import (
+from mtframe.command import (
     Encoding,
     Glossary,
     Jobs,
@@ -38,10 +38,10 @@ def translate(
 ) -> None:
     """Translate standard input to standard output, one line for each line, as the lines arrive."""
     from mtframe.formats.lines import stream_lines
-    from mtframe.pipeline.loading import open_model
+    from mtframe.store.loading import open_model
 
     with reporting(jobs, quiet, bars=False) as workers:
-        system = open_model(model, plugin or (), settings or (), disable or (), glossary).system()
+        system = open_model(model, plugin or (), settings or (), disable or (), glossary)
         stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
         index = 0
         for lines in stream_lines(stdin, "Standard input", encoding, "Name its encoding with --encoding."):

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from mtframe.contracts.plugin import Plugin
-from mtframe.contracts.ragged import Ragged
 from mtframe.contracts.training import Corpus
-from mtframe.contracts.workers import Workers
+from mtframe.values.ragged import Ragged
+from mtframe.values.workers import Workers
 
 
 class Aligner(Plugin, ABC):

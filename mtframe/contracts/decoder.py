@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple, Protocol
 
 from mtframe.contracts.features import Feature
-from mtframe.contracts.options import Options
 from mtframe.contracts.plugin import Plugin
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.text import Text
+from mtframe.values.options import Options
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.text import Text
 
 FINISH = -1
 

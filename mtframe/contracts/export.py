@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mtframe.contracts.options import Options
+from mtframe.values.options import Options
 
 
 class MosesExport(NamedTuple):

@@ -11,11 +11,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
-from mtframe.contracts.nbest import Hypothesis, NBestLists
-from mtframe.contracts.options import Options, Phrase
 from mtframe.contracts.plugin import Plugin
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.sparse import SparseValues
+from mtframe.contracts.table import PhraseTable
+from mtframe.values.nbest import Hypothesis, NBestLists
+from mtframe.values.options import Options, Phrase
+from mtframe.values.ragged import Array
+from mtframe.values.sparse import SparseValues
 
 Scores = float | Sequence[float] | Mapping[str, float]
 
@@ -41,6 +42,10 @@ class Feature(Plugin):
     def scorer(self) -> "Feature":
         """The object that scores, called after `load`. For a feature whose kind depends on its options."""
         return self
+
+    def proposals(self) -> PhraseTable | None:
+        """Called after `load`: a table without scores, through which it adds options of its own to the search."""
+        return None
 
 
 class PhraseFeature(Feature, ABC):

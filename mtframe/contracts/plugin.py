@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import attrs
 
-from mtframe.contracts.errors import MtframeError
 from mtframe.contracts.export import MosesExport, MosesLine
 from mtframe.contracts.training import TrainingContext
-from mtframe.contracts.vocabulary import Vocabulary
+from mtframe.errors import MtframeError
+from mtframe.values.vocabulary import Vocabulary
 
 CONTRACT_VERSION = 1
 
@@ -46,7 +46,8 @@ class Plugin:
     contract: ClassVar[int] = CONTRACT_VERSION
     # On in a config that does not name it.
     default: ClassVar[bool] = False
-    # By preset, the options that it changes; the key "enabled" takes the place of `default`.
+    # How an outside plugin joins a preset: by the preset's name, the options that it changes. The key
+    # "enabled" takes the place of `default`. The built-in ones stand in their task's table instead.
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     # The `[feature]` lines of a moses.ini that this plugin serves.
     moses_features: ClassVar[tuple[str, ...]] = ()

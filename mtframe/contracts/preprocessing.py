@@ -1,12 +1,12 @@
 """From a line of text to words, and back. Words are never empty and hold no whitespace."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import ClassVar
 
 from mtframe.contracts.plugin import Plugin
-from mtframe.contracts.text import Text
+from mtframe.values.text import Text
 
 
 class Tokenizer(Plugin, ABC):
@@ -21,12 +21,19 @@ class Tokenizer(Plugin, ABC):
 
     language: str
 
+    def learn(self, lines: Iterable[str], other_lines: Iterable[str], folder: Path) -> None:
+        """Write into `folder` what `load` needs, given its own side of the training corpus and the other."""
+
     @abstractmethod
     def tokenize(self, line: str) -> list[str]: ...
 
     @abstractmethod
     def detokenize(self, words: Sequence[str], source: str) -> str:
         """Readable text. `source` is the line that was translated, for the spacing around its markup."""
+
+    def whole_words(self, words: Sequence[str]) -> Sequence[str]:
+        """The words that a metric should count while tuning. Write this if its own are pieces of those."""
+        return self.detokenize(words, "").split() if self.spells else words
 
     def sentence_breaks(self, words: Sequence[str], line: str) -> list[int]:
         """The positions among the line's words at which a further sentence starts. Each is translated alone."""

@@ -8,11 +8,12 @@ from typing import Any, ClassVar
 
 import attrs
 
-from mtframe.contracts.nbest import NBestLists, Weights
+from mtframe.contracts.metric import Metric, Objective
 from mtframe.contracts.plugin import Plugin
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.text import Text
-from mtframe.contracts.workers import Workers
+from mtframe.values.nbest import NBestLists, Weights
+from mtframe.values.ragged import Array
+from mtframe.values.text import Text
+from mtframe.values.workers import Workers
 
 
 @attrs.frozen(eq=False)
@@ -21,12 +22,14 @@ class TuningSet:
 
     lists: NBestLists
     references: Sequence[Text]  # each has a row for every sentence
-    statistics: Array  # int32 (hypotheses, 10), as `mtframe.kit.bleu` makes and scores them
+    statistics: Array  # int32 (hypotheses, 10): those of `mtframe.kit.bleu`, whatever the metric
     weights: Weights  # where to start
     seed: int = 1
     workers: Workers = attrs.field(factory=Workers)
     # Makes another reranker from its name and options, for those that combine several.
     create: Callable[[str, Mapping[str, Any]], "Reranker"] = attrs.field(default=None)
+    # What to maximise: the metric that the run aims at. Only a set made by hand may lack it.
+    objective: Objective = attrs.field(default=None)
 
 
 class Reranker(Plugin, ABC):
@@ -36,6 +39,9 @@ class Reranker(Plugin, ABC):
     held_out: float = 0.0
     # True if `score` reads the references. Such a reranker is refused for translating.
     reads_references: ClassVar[bool] = False
+
+    # Set before `load`: the metric that the run aimed at.
+    run_metric: Metric
 
     def fit(self, tuning: TuningSet, folder: Path) -> None:
         """Write into the empty `folder` what `load` needs."""

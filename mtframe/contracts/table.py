@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 from mtframe.contracts.plugin import Plugin
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.text import Text
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.text import Text
 
 
 class Spans(NamedTuple):
@@ -34,6 +34,8 @@ class PhraseTable(Plugin, ABC):
     # True if its entries must be used: they shut out all other options on their words. Of two that overlap,
     # the leftmost and then longest holds. Such a table has no scores, and takes no part in tuning.
     forces: ClassVar[bool] = False
+    # For the table that serves `--glossary`: the option that takes the file.
+    glossary_option: ClassVar[str | None] = None
 
     # Both may be set in `load`. An option named `max_length` also sets the context's `max_phrase_length`.
     score_names: Sequence[str] = ()

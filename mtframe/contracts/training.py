@@ -7,9 +7,10 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.text import Text
-from mtframe.contracts.workers import Workers
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.segments import Entry
+from mtframe.values.text import Text
+from mtframe.values.workers import Workers
 
 Side = Literal["source", "target"]
 
@@ -56,6 +57,8 @@ class TrainingContext:
     corpus: the training pairs; none has an empty side. Its vocabularies hold every word in it.
     alignments: one row of sorted links for each pair, as `Ragged.from_links` makes them.
     tuning: the tuning pairs, with their first reference.
+    entries: the pairs as the user wrote them, in order. While a system is tuned or tested, those that it is
+        tuned or tested on are missing. A plugin that reads these is trained again with all of them at the end.
     max_phrase_length: the longest phrase that any table in the system holds.
     verbatim: whether users' text is only split at whitespace, so that an entity in it stays one.
     """
@@ -69,6 +72,7 @@ class TrainingContext:
     scratch: Path = attrs.field(default=None)
     verbatim: bool = False
     languages: tuple[str, str] = ("source", "target")
+    entries: Sequence[Entry] = ()
 
     def tokenize(self, lines: Iterable[str], side: Side) -> Iterator[Sequence[str]]:
         """Further text, tokenised and cased as that side of the corpus was. One row for each line."""

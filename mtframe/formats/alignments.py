@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged
 from mtframe.contracts.training import Corpus
+from mtframe.errors import MtframeError
 from mtframe.formats.lines import normalize, read_lines
+from mtframe.values.ragged import Array, Ragged
 
 _BITS = 15  # positions are int16
 _POSITIONS = 1 << _BITS

@@ -10,9 +10,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.vocabulary import FIRST_WORD, UNKNOWN, Vocabulary
+from mtframe.errors import MtframeError
 from mtframe.formats.arpa_entries import (
     BAD_NUMBER,
     FIELD_COUNT,
@@ -28,6 +26,8 @@ from mtframe.formats.arpa_entries import (
 from mtframe.formats.arpa_words import RESERVED, escape, unescape
 from mtframe.formats.lines import SAVE_AS_UTF8, read_blocks, read_lines
 from mtframe.kit.ngram.model import BackoffModel, Listing, RepeatedNgramError, from_listings
+from mtframe.values.ragged import Array
+from mtframe.values.vocabulary import FIRST_WORD, UNKNOWN, Vocabulary
 
 log = logging.getLogger(__name__)
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.kit.hashing import hash_range, table_size
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.ngram.model import Listing
 from mtframe.kit.ngram.trie import ABSENT, EMPTY, Trie
+from mtframe.values.ragged import Array, Ragged, bounds_of
 
 NEWLINE, TAB, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, LETTER_E = b"\n\t\r +-.0e"
 LOWER_CASE = 0x20

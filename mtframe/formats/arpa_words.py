@@ -4,7 +4,7 @@ The files reserve some spellings that are plain words in a corpus. Such a word g
 and so does one that already looks like the result, which keeps the escape reversible.
 """
 
-from mtframe.contracts.vocabulary import BEGIN, END, UNKNOWN
+from mtframe.values.vocabulary import BEGIN, END, UNKNOWN
 
 RESERVED = {"<unk>": UNKNOWN, "<s>": BEGIN, "</s>": END, "<UNK>": UNKNOWN}
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from mtframe.contracts.errors import MtframeError
+from mtframe.errors import MtframeError
 from mtframe.formats.lines import read_blocks
 
 _MAGIC = b"mmap lm "

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, cast
 
-from mtframe.contracts.errors import MtframeError
+from mtframe.errors import MtframeError
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _BLOCK = 1 << 20

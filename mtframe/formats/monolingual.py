@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from mtframe.contracts.errors import MtframeError
+from mtframe.errors import MtframeError
 from mtframe.formats.lines import normalize, read_lines
 from mtframe.formats.moses_escapes import unescape
 

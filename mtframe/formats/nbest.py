@@ -21,12 +21,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.nbest import NBestLists
-from mtframe.contracts.ragged import Array, Ragged, bounds_of
-from mtframe.contracts.sparse import SparseValues
-from mtframe.contracts.text import Text
+from mtframe.errors import MtframeError
 from mtframe.formats.lines import normalize, read_lines
+from mtframe.values.nbest import NBestLists
+from mtframe.values.ragged import Array, Ragged, bounds_of
+from mtframe.values.sparse import SparseValues
+from mtframe.values.text import Text
 
 log = logging.getLogger(__name__)
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.text import Text
+from mtframe.errors import MtframeError
 from mtframe.kit.hashing import combine, table_size
 from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.text import Text
 
 ORDER = 4
 LENGTH, REFERENCE_LENGTH, MATCHES, TOTALS, COLUMNS = 0, 1, 2, 2 + ORDER, 2 + 2 * ORDER

@@ -5,8 +5,8 @@ Spans are half-open. The sentence starts as if after an empty span at 0, and its
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array, Ragged
 from mtframe.kit.kernel import inner, kernel
+from mtframe.values.ragged import Array, Ragged
 
 MONOTONE, SWAP, LEFT, RIGHT = range(4)
 # Added to an event for the previous phrase's view of it.

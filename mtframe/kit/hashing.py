@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
 from mtframe.kit.kernel import inner
+from mtframe.values.ragged import Array
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 SCRAMBLE = np.uint64(0xD6E8FEB86659FD93)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
 from mtframe.kit.kernel import inner
+from mtframe.values.ragged import Array
 
 _INDEX_MASK = 0xFFFFFFFF
 

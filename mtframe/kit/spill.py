@@ -15,8 +15,8 @@ from typing import IO
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.workers import Workers
+from mtframe.values.ragged import Array
+from mtframe.values.workers import Workers
 
 CHUNK = 1 << 16
 # An array in memory takes at most the budget over this. Then a step's arrays together take under half of it.

@@ -1,9 +1,9 @@
 """Calling the stateful features from a kernel. It is the only way that any search reaches one."""
 
 from mtframe.contracts.decoder import FINISH, StatefulCalls
-from mtframe.contracts.ragged import Array, Ragged
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.native.pointers import call
+from mtframe.native.pointers import call
+from mtframe.values.ragged import Array, Ragged
 
 
 @inner

@@ -6,9 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.vocabulary import Vocabulary
+from mtframe.errors import MtframeError
+from mtframe.native.cache_folder import cache_folder as cache_folder
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.vocabulary import Vocabulary
 
 
 def require(holds: bool | np.bool_, path: Path, what: str) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from markupsafe import Markup
 
-from mtframe.pipeline.ablation import Ablation, Replicate
-from mtframe.pipeline.ablation_variants import Variant
-from mtframe.pipeline.config import Config
+from mtframe.ablation.ablation import Ablation, Replicate
+from mtframe.ablation.variants import Variant
+from mtframe.config.config import Config
 from mtframe.report.ablation_table import Figures, footnote, tables, verdict
 from mtframe.report.pages import render
 from mtframe.report.plots import Interval, interval_plot

@@ -9,13 +9,13 @@ from typing import Any
 
 import jinja2
 
-from mtframe.pipeline.steps import release
+from mtframe.store.steps import release
 
 
 @cache
-def environment() -> jinja2.Environment:
+def environment(package: str = "mtframe.report") -> jinja2.Environment:
     return jinja2.Environment(
-        loader=jinja2.PackageLoader("mtframe.report"),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(each) for each in (package, "mtframe.report")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -23,5 +23,6 @@ def environment() -> jinja2.Environment:
     )
 
 
-def render(template: str, **context: Any) -> str:
-    return environment().get_template(template).render(release=release(), **context)
+def render(template: str, package: str = "mtframe.report", /, **context: Any) -> str:
+    """The template is in that package's `templates/`."""
+    return environment(package).get_template(template).render(release=release(), **context)

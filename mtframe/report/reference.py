@@ -7,25 +7,55 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mtframe.pipeline.options import describe_options
-from mtframe.pipeline.registry import Offer
+from mtframe.config.presets import PRESETS, Preset
+from mtframe.registry import kinds
+from mtframe.registry.options import describe_options
+from mtframe.registry.plugin_class import PluginClass
+from mtframe.registry.registry import Registry
 
 Description = Mapping[str, Any]
 
 
-def describe(offer: Offer) -> Description:
-    text = inspect.cleandoc(offer.cls.__doc__ or "")
+def describe(plugin_class: PluginClass, registry: Registry | None = None) -> Description:
+    registry = registry or Registry()
+    text = inspect.cleandoc(plugin_class.cls.__doc__ or "")
     return {
-        "name": offer.name,
-        "kind": offer.kind.name,
-        "config": offer.kind.usage.format(offer.name),
-        "default": bool(offer.cls.presets.get("default", {}).get("enabled", offer.cls.default)),
-        "presets": {name: dict(changes) for name, changes in offer.cls.presets.items()},
-        "distribution": offer.origin,
+        "name": plugin_class.name,
+        "kind": plugin_class.kind.name,
+        "config": plugin_class.kind.usage.format(plugin_class.name),
+        "default": _is_default(plugin_class, registry),
+        "presets": _presets_of(plugin_class, registry),
+        "distribution": plugin_class.origin,
         "summary": " ".join(text.split("\n\n")[0].split()),
         "description": text,
-        "options": describe_options(offer.cls),
+        "options": describe_options(plugin_class.cls),
     }
+
+
+def _default_preset(name: str, registry: Registry) -> Preset:
+    """Of the task that takes what no other does."""
+    return Preset(name, registry.default(kinds.TASK).cls.stated_settings(name))
+
+
+def _is_default(plugin_class: PluginClass, registry: Registry) -> bool:
+    preset = _default_preset("default", registry)
+    for section, kind in kinds.ONE.items():
+        if kind is plugin_class.kind:
+            return preset.chosen(kind, preset.section(section).get("use"), registry) is plugin_class
+    return bool(preset.options(plugin_class.name, plugin_class).get("enabled", plugin_class.cls.default))
+
+
+def _presets_of(plugin_class: PluginClass, registry: Registry) -> dict[str, dict[str, Any]]:
+    """By preset, what it changes of this plugin."""
+    name = plugin_class.name
+    always = _default_preset("", registry).options(name, plugin_class)
+    changes = {}
+    for preset in PRESETS:
+        options = _default_preset(preset, registry).options(name, plugin_class)
+        changes[preset] = {
+            key: value for key, value in options.items() if key != "use" and always.get(key) != value
+        }
+    return {preset: changed for preset, changed in changes.items() if changed}
 
 
 def plugin_list(plugins: Sequence[Description]) -> str:

@@ -5,13 +5,13 @@ from typing import Any
 
 from markupsafe import Markup
 
-from mtframe.pipeline.config import Config
-from mtframe.pipeline.experiment import Experiment
-from mtframe.pipeline.run import RunResult
+from mtframe.config.config import Config
 from mtframe.report.pages import render
 from mtframe.report.plots import bar_plot, line_plot
 from mtframe.report.reference import describe
 from mtframe.report.sentences import Tested, best_and_worst
+from mtframe.training.experiment import Experiment
+from mtframe.training.run import RunResult
 
 SENTENCES_SHOWN = 5
 WEIGHTS_SHOWN = 40
@@ -46,12 +46,16 @@ def page_title(config: Config) -> str:
 
 def plugins_in_use(config: Config) -> list[Mapping[str, Any]]:
     """Each one's description, under its name in the config and with the options that were set."""
-    parts = [choice for choices in config.parts.values() for choice in choices]
+    parts = [component for components in config.parts.values() for component in components]
     last = [config.decoder, config.tuner if config.tuning.enabled else None, config.reranker]
     described = [
-        {**describe(choice.offer), "name": choice.name, "options": choice.options}
-        for choice in (*config.tokenizers, *config.casers, config.aligner, *parts, *last)
-        if choice
+        {
+            **describe(component.plugin_class, config.registry),
+            "name": component.name,
+            "options": component.options,
+        }
+        for component in (*config.tokenizers, *config.casers, config.aligner, *parts, *last)
+        if component
     ]
     return [each for index, each in enumerate(described) if each not in described[:index]]
 
@@ -59,7 +63,7 @@ def plugins_in_use(config: Config) -> list[Mapping[str, Any]]:
 def _tuning_curve(rounds: Sequence[Mapping[str, Any]]) -> Markup:
     series = {
         label: [(each["round"], each[key]) for each in rounds if key in each]
-        for key, label in (("bleu", "first choice"), ("oracle_bleu", "oracle"))
+        for key, label in (("bleu", "first component"), ("oracle_bleu", "oracle"))
     }
     return line_plot({label: points for label, points in series.items() if points}, "round", "BLEU")
 

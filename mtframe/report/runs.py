@@ -6,16 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mtframe.contracts.workers import Workers
-from mtframe.pipeline.ablation import run_ablation
-from mtframe.pipeline.ablation_variants import Variant
-from mtframe.pipeline.cluster import on_cluster
-from mtframe.pipeline.config import Config
-from mtframe.pipeline.experiment import Experiment
-from mtframe.pipeline.run import RunResult, claimed, run_experiment
-from mtframe.pipeline.steps import write_atomically
+from mtframe.ablation.ablation import run_ablation
+from mtframe.ablation.variants import Variant
+from mtframe.config.config import Config
 from mtframe.report.ablation_page import ablation_page
 from mtframe.report.run_page import run_page
+from mtframe.store.steps import write_atomically
+from mtframe.training.executors import on_cluster
+from mtframe.training.run import RunResult, claimed, run_experiment
+from mtframe.training.trial import choose
+from mtframe.values.workers import Workers
 
 
 def run(
@@ -37,9 +37,9 @@ def run(
 def run_config(config: Config, out: Path | None, workers: Workers, cluster: str | None = None) -> RunResult:
     out = out or config.path.parent / "run"
     with claimed(out) as store, on_cluster(cluster, [config], store.root, workers) as workers:
-        experiment = Experiment(config, store, workers)
-        result = run_experiment(experiment, store, out)
-        write_atomically(out / "report.html", run_page(experiment, result))
+        chosen = choose(config, store, workers)
+        result = run_experiment(chosen, store, out)
+        write_atomically(out / "report.html", run_page(chosen.experiment, result))
     return result
 
 

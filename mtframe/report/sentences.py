@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
+from mtframe.corpus.data import Row
 from mtframe.kit.bleu import sentence_bleu
 from mtframe.kit.storage import load_array
-from mtframe.pipeline.data import Row
+from mtframe.values.ragged import Array
 
 Pieces = Sequence[tuple[str, bool]]  # text, and whether it is marked
 
@@ -34,7 +34,7 @@ class Tested(NamedTuple):
     @staticmethod
     def read(folder: Path) -> "Tested":
         texts = (folder / "translations.txt").read_bytes().decode().split("\n")[:-1]
-        return Tested(texts, sentence_bleu(load_array(folder, "bleu", np.int64, 2)))
+        return Tested(texts, sentence_bleu(load_array(folder, "metric-bleu", np.float64, 2)))
 
 
 def best_and_worst(rows: Sequence[Row], tested: Tested, count: int) -> tuple[list[Example], list[Example]]:

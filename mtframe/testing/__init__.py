@@ -7,18 +7,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from mtframe.contracts.errors import PluginError
 from mtframe.contracts.plugin import Plugin
-from mtframe.pipeline import registry as kinds
-from mtframe.pipeline.options import plain
-from mtframe.pipeline.parts import Choice, Part
+from mtframe.errors import PluginError
+from mtframe.registry import kinds
+from mtframe.registry.components import Component, LoadedComponent
+from mtframe.registry.options import plain
+from mtframe.registry.registry import Registry
 from mtframe.testing import features, others
 from mtframe.testing.bench import Bench, same, small_bench
 
 __all__ = ["check_plugin"]
 
 # Each checks a loaded plugin against its kind's contract, and returns its results.
-_CHECKS: dict[kinds.Kind, Callable[[Bench, Part], Any]] = {
+_CHECKS: dict[kinds.Kind, Callable[[Bench, LoadedComponent], Any]] = {
     kinds.TOKENIZER: others.check_tokenizer,
     kinds.CASER: others.check_caser,
     kinds.TEXT: others.check_text_step,
@@ -39,42 +40,44 @@ def check_plugin(cls: type[Plugin], /, **options: Any) -> None:
     """
     __tracebackhide__ = True
     try:
-        offer = kinds.Registry().add(cls, getattr(cls, "__module__", ""))
+        plugin_class = Registry().add(cls, getattr(cls, "__module__", ""))
     except PluginError as error:
         raise PluginError(f"The plugin {getattr(cls, '__name__', cls)} {error}") from None
-    choice = Choice.checked(offer.name, offer, options, f"check_plugin({cls.__name__})", Path())
-    bench, check = small_bench(), _CHECKS[offer.kind]
+    component = Component.checked(
+        plugin_class.name, plugin_class, options, f"check_plugin({cls.__name__})", Path()
+    )
+    bench, check = small_bench(), _CHECKS[plugin_class.kind]
     with TemporaryDirectory(prefix="mtframe-check-", ignore_cleanup_errors=True) as scratch:
         first, second, moved = (Path(scratch, name) for name in ("first", "second", "moved"))
-        trained = bench.train(choice, first, jobs=1)
-        with offer.blamed("loading its model"):
+        trained = bench.train(component, first, jobs=1)
+        with plugin_class.blamed("loading its model"):
             trained.load(first)
-        results = check(bench, Part(choice.name, offer, trained))
-        bench.train(choice, second, jobs=2)
+        results = check(bench, LoadedComponent(component.name, plugin_class, trained))
+        bench.train(component, second, jobs=2)
         if changed := _differing_file(first, second):
-            raise offer.fault(
+            raise plugin_class.fault(
                 f"wrote another {changed} when it was trained again, with the same seed and two workers. "
                 "Take all randomness from the seed, and write no times or paths."
             )
         second.rename(moved)
         shutil.rmtree(first, ignore_errors=True)
-        _check_reloaded(bench, choice, moved, results)
+        _check_reloaded(bench, component, moved, results)
 
 
-def _check_reloaded(bench: Bench, choice: Choice, folder: Path, expected: Any) -> None:
+def _check_reloaded(bench: Bench, component: Component, folder: Path, expected: Any) -> None:
     """As from a model folder on another machine, where options' paths are only names."""
-    options = {key: value for key, value in choice.all_options().items() if value is not None}
+    options = {key: value for key, value in component.all_options().items() if value is not None}
     stored = json.loads(json.dumps(plain(options, lambda path: path.name)))
     remedy = (
         "`load` gets a new instance and a moved folder, so it must find all that it needs in that folder."
     )
     try:
-        again = Choice.checked(choice.name, choice.offer, stored, "its stored options", None)
-        results = _CHECKS[choice.offer.kind](bench, again.load(folder, **bench.attributes(again)))
+        again = Component.checked(component.name, component.plugin_class, stored, "its stored options", None)
+        results = _CHECKS[component.plugin_class.kind](bench, again.load(folder, **bench.attributes(again)))
     except PluginError as error:
         raise PluginError(f"{error}. That was only after save and load: {remedy}") from error
     if not same(results, expected):
-        raise choice.offer.fault(f"gives other results after save and load. {remedy}")
+        raise component.plugin_class.fault(f"gives other results after save and load. {remedy}")
 
 
 def _differing_file(first: Path, second: Path) -> str | None:

@@ -12,21 +12,21 @@ from typing import Any
 
 import attrs
 
-from mtframe.contracts.nbest import NBestLists
+from mtframe.config.config import Config
 from mtframe.contracts.preprocessing import Caser, Tokenizer
 from mtframe.contracts.reranker import Reranker
-from mtframe.contracts.text import Text
 from mtframe.contracts.training import Side, TrainingContext
-from mtframe.contracts.workers import Workers
-from mtframe.kit import bleu
-from mtframe.pipeline.config import Config
-from mtframe.pipeline.demo_folder import SMALL_CORPUS
-from mtframe.pipeline.experiment import Experiment
-from mtframe.pipeline.frontend import Frontend
-from mtframe.pipeline.parts import Choice
-from mtframe.pipeline.steps import Store
-from mtframe.pipeline.training import vocabulary_attributes
-from mtframe.pipeline.tuning import tuning_set
+from mtframe.registry.components import Component
+from mtframe.store.steps import Store
+from mtframe.store.trainer import vocabulary_attributes
+from mtframe.testing.small_corpus import SMALL_CORPUS
+from mtframe.training.experiment import Experiment
+from mtframe.training.tuning_text import ScoredLists
+from mtframe.translation.frontend import Frontend
+from mtframe.translation.spec import load_metric
+from mtframe.values.nbest import NBestLists
+from mtframe.values.text import Text
+from mtframe.values.workers import Workers
 
 NBEST = 20
 _SENTENCES = 10
@@ -60,6 +60,7 @@ class Bench:
         loaded = self._experiment.untuned.load({})
         self.frontend, self.corpus = loaded.frontend, self._experiment.prepared.corpus
         self.first = attrs.evolve(loaded.first, weights=loaded.first.initial_weights)
+        self._metric = load_metric(config.metric, self.frontend)
         assert self.frontend.target
         rows = [*self._experiment.tuning_rows[:_SENTENCES], *zip(_AWKWARD_LINES, _AWKWARD_LINES, strict=True)]
         self.lines = [row[0] for row in rows]
@@ -70,23 +71,26 @@ class Bench:
         self.decoded = self.first.decode(self.together, NBEST)
         self.decoded_apart = [self.first.decode(sentence, NBEST) for sentence in self.apart]
 
-    def attributes(self, choice: Choice) -> dict[str, Any]:
+    def attributes(self, component: Component) -> dict[str, Any]:
         """What the contracts promise to set before a plugin is used."""
         assert self.frontend.source
         common: dict[str, Any] = dict(vocabulary_attributes(self._experiment.untuned.vocabularies))
-        if issubclass(choice.offer.cls, Tokenizer):
+        if issubclass(component.cls, Tokenizer):
             return common | {"language": "de"}
-        if issubclass(choice.offer.cls, Caser):
+        if issubclass(component.cls, Caser):
             return common | {"tokenizer": self.frontend.source.tokenizer.plugin}
-        if choice.offer.kind.name in ("feature", "reordering"):
+        if component.plugin_class.kind.name in ("feature", "reordering"):
             return common | {"table_score_names": self.first.tables.score_names}
-        return common
+        return common | {"run_metric": self._metric.plugin}
 
-    def train(self, choice: Choice, folder: Path, jobs: int) -> Any:
+    def train(self, component: Component, folder: Path, jobs: int) -> Any:
         """Returns the instance that was trained."""
-        plugin, workers = choice.create(**self.attributes(choice)), Workers(jobs)
+        plugin, workers = component.create(**self.attributes(component)), Workers(jobs)
         folder.mkdir()
-        with choice.offer.blamed("training"), tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+        with (
+            component.plugin_class.blamed("training"),
+            tempfile.TemporaryDirectory(dir=folder.parent) as scratch,
+        ):
             if isinstance(plugin, Reranker):
                 plugin.fit(self._tuning_set(self.decoded.lists, workers), folder)
             elif isinstance(plugin, Caser):
@@ -104,9 +108,8 @@ class Bench:
         )
 
     def _tuning_set(self, lists: NBestLists, workers: Workers) -> Any:
-        statistics = bleu.statistics(lists.target, lists.bounds, self._references)
-        registry = self._experiment.config.registry
-        return tuning_set(lists, statistics, self._references, self.first.weights, 1, workers, registry)
+        scored = ScoredLists.of(lists, self._references, self._metric)
+        return scored.tuning_set(self.first.weights, 1, workers, self._experiment.config.registry)
 
 
 @cache

@@ -9,17 +9,17 @@ import attrs
 import numpy as np
 
 from mtframe.contracts.features import PhraseFeature, ReorderingModel, SentenceFeature, StatefulFeature
-from mtframe.contracts.nbest import NBestLists
-from mtframe.contracts.options import Options, Phrase
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.sparse import SparseValues
-from mtframe.kit.native.binding import prepared_for
-from mtframe.kit.native.returns import checked_scores, checked_sparse, checked_state, checked_step
-from mtframe.pipeline.model import Decoded
-from mtframe.pipeline.parts import Part
-from mtframe.pipeline.scorer import Scorer
-from mtframe.pipeline.space import Space, with_features
+from mtframe.native.binding import prepared_for
+from mtframe.native.returns import checked_scores, checked_sparse, checked_state, checked_step
+from mtframe.registry.components import LoadedComponent
 from mtframe.testing.bench import BATCH_FAULT, NBEST, Bench, repeatable, same
+from mtframe.translation.search.scorer import Scorer
+from mtframe.translation.search.space import Space, with_features
+from mtframe.values.nbest import NBestLists
+from mtframe.values.options import Options, Phrase
+from mtframe.values.ragged import Array
+from mtframe.values.sparse import SparseValues
+from mtframe.values.translation import Decoded
 
 Values = Mapping[str, float]
 
@@ -30,9 +30,9 @@ _COMPILED_FAULT = (
 )
 
 
-def check_feature(bench: Bench, part: Part) -> list[Values]:
+def check_feature(bench: Bench, part: LoadedComponent) -> list[Values]:
     scorer = Scorer(part)
-    feature, fault = scorer.feature, part.offer.fault
+    feature, fault = scorer.feature, part.plugin_class.fault
     if isinstance(feature, StatefulFeature):
         _check_futures(scorer, bench.decoded)
     values: list[Values] = repeatable(fault, lambda: _values(scorer, bench.decoded))
@@ -75,13 +75,17 @@ def _check_one_by_one(scorer: Scorer, values: Sequence[Values], items: Iterable[
     feature: Any = scorer.feature
     if type(feature).score in (PhraseFeature.score, SentenceFeature.score):
         return
-    with scorer.offer.blamed("scoring as Python"), np.errstate(over="ignore"):
+    with scorer.plugin_class.blamed("scoring as Python"), np.errstate(over="ignore"):
         plain = _rows(scorer, scorer.collected(map(feature.score, items)))
     for one, other in zip(values, plain, strict=True):
         if not same(one, other):
             if scorer.is_compiled:
-                raise scorer.offer.fault(f"gives {one} compiled, and {other} as Python. {_COMPILED_FAULT}")
-            raise scorer.offer.fault(f"gives {one} from score_all, and {other} from score. Make them agree.")
+                raise scorer.plugin_class.fault(
+                    f"gives {one} compiled, and {other} as Python. {_COMPILED_FAULT}"
+                )
+            raise scorer.plugin_class.fault(
+                f"gives {one} from score_all, and {other} from score. Make them agree."
+            )
 
 
 def _check_options(scorer: Scorer, options: Options) -> None:
@@ -89,13 +93,13 @@ def _check_options(scorer: Scorer, options: Options) -> None:
     values, phrases = _rows(scorer, scorer.option_scores(options)), options.phrases(*_vocabularies(feature))
     _check_one_by_one(scorer, values, phrases)
     if isinstance(feature, ReorderingModel) and any(max(each.values()) > 1e-6 for each in values):
-        raise scorer.offer.fault(
+        raise scorer.plugin_class.fault(
             "returns scores above 0. A reordering model gives the logs of probabilities."
         )
     seen: dict[Any, Values] = {}
     for phrase, each in zip(phrases, values, strict=True):
         if feature.context_free and not same(seen.setdefault((phrase.source, phrase.target), each), each):
-            raise scorer.offer.fault(
+            raise scorer.plugin_class.fault(
                 f"scores '{' '.join(phrase.source)}' as '{' '.join(phrase.target)}' differently in two places. "
                 "Remove context_free = True, or read only the phrase pair."
             )
@@ -117,7 +121,7 @@ def _check_search(bench: Bench, scorer: Scorer) -> None:
     ):
         if not same(one, other):
             remedy = "Its scores may depend only on the state and the phrase, and equal states must be alike."
-            raise scorer.offer.fault(
+            raise scorer.plugin_class.fault(
                 f"gives '{' '.join(words)}' {one} in the search, and {other} when Python scores it again. "
                 + (_COMPILED_FAULT if scorer.is_compiled else remedy)
             )
@@ -130,7 +134,7 @@ def _check_futures(scorer: Scorer, decoded: Decoded) -> None:
         futures = [walker.future(walker.state_after(history), rest) for history in (one, other)]
         if not same(*futures):
             first, second = (" ".join(word for each in path for word in each.target) for path in (one, other))
-            raise scorer.offer.fault(
+            raise scorer.plugin_class.fault(
                 f"reaches equal states after '{first}' and after '{second}', but the same continuation then "
                 f"scores {futures[0]} and {futures[1]}. The search merges equal states, so put all that later "
                 "scores depend on into the state, and keep nothing on self."
@@ -142,7 +146,7 @@ class _Walker:
 
     def __init__(self, scorer: Scorer, decoded: Decoded) -> None:
         self._scorer, self._sentence = scorer, decoded.lists.sentence.tolist()
-        with scorer.offer.blamed("scoring"):
+        with scorer.plugin_class.blamed("scoring"):
             self.feature = prepared_for(scorer.feature, decoded.options)
         phrases = decoded.options.phrases(*_vocabularies(self.feature))
         self.paths = [
@@ -156,7 +160,7 @@ class _Walker:
     def future(self, state: Any, rest: Sequence[Phrase]) -> Values:
         state, steps = self._walk(state, rest)
         totals: Counter[str] = Counter()
-        with self._scorer.offer.blamed("scoring"), np.errstate(over="ignore"):
+        with self._scorer.plugin_class.blamed("scoring"), np.errstate(over="ignore"):
             last = self.feature.finish(state)
             for scores in steps if last is None else [*steps, last]:
                 totals.update(self._named(scores))
@@ -178,7 +182,7 @@ class _Walker:
 
     def _walk(self, state: Any, phrases: Sequence[Phrase]) -> tuple[Any, list[Any]]:
         steps = []
-        with self._scorer.offer.blamed("scoring"), np.errstate(over="ignore"):
+        with self._scorer.plugin_class.blamed("scoring"), np.errstate(over="ignore"):
             for phrase in phrases:
                 state, scores = checked_step(self.feature.extend(checked_state(state), phrase))
                 steps.append(scores)

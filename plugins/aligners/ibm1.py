@@ -5,7 +5,7 @@ from pathlib import Path
 import attrs
 
 from mtframe import Aligner, Corpus, Ragged, TrainingContext, Workers, hookimpl, option
-from mtframe.kit.symmetrization import Symmetrization
+from mtframe.kit.links.symmetrization import Symmetrization
 
 
 @attrs.define
@@ -20,21 +20,21 @@ class Ibm1(Aligner):
     )
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.link_grids import Bitext
-        from mtframe.kit.model1 import train_model1
+        from mtframe.kit.links.grids import Bitext
+        from mtframe.kit.links.model1 import train_model1
 
         source, target = context.corpus.source, context.corpus.target
         bitext, sizes = Bitext(source.tokens, target.tokens), (len(source.vocabulary), len(target.vocabulary))
         train_model1(bitext, *sizes, self.iterations, context.workers).save(folder)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.lexicon import Lexicon
+        from mtframe.kit.links.lexicon import Lexicon
 
         self.lexicon = Lexicon.load(folder, len(self.source_vocabulary), len(self.target_vocabulary))
 
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:
-        from mtframe.kit.link_grids import Bitext, align_bitext
-        from mtframe.kit.model1 import infer_model1
+        from mtframe.kit.links.grids import Bitext, align_bitext
+        from mtframe.kit.links.model1 import infer_model1
 
         bitext = Bitext(corpus.source.ids(self.source_vocabulary), corpus.target.ids(self.target_vocabulary))
         return align_bitext(self.lexicon, bitext, infer_model1, self.symmetrize, workers)

@@ -8,7 +8,6 @@ class Distortion(JumpFeature):
     """Minus the number of source words that the translation jumps over, forwards or back."""
 
     name = "distortion"
-    default = True
     initial_weights = 0.3
     moses_features = ("Distortion",)
 

@@ -9,7 +9,6 @@ class PhraseCount(PhraseFeature):
     """The number of phrases that a translation is made of."""
 
     name = "phrase_count"
-    default = True
     initial_weights = 0.2
     moses_features = ("PhrasePenalty",)
 

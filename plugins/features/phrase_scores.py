@@ -15,7 +15,6 @@ class PhraseScores(PhraseFeature):
     """
 
     name = "phrase_scores"
-    default = True
     context_free = True
     initial_weights = 0.2
     moses_features = ("PhraseDictionaryMemory",)

@@ -25,7 +25,6 @@ class Untranslated(PhraseFeature):
     """The number of source words that are copied because no table translates them."""
 
     name = "untranslated"
-    default = True
     # A copy pays no table scores, so without a steep price it beats a real translation of the words around it.
     initial_weights = -10.0
     moses_features = ("UnknownWordPenalty",)

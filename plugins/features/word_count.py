@@ -8,7 +8,6 @@ class WordCount(PhraseFeature):
     """The number of target words, which offsets the language model's liking for short output."""
 
     name = "word_count"
-    default = True
     context_free = True
     initial_weights = 1.0
     moses_features = ("WordPenalty",)

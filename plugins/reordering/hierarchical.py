@@ -1,7 +1,6 @@
 """Galley and Manning (2008), "A Simple and Effective Hierarchical Phrase Reordering Model"."""
 
 from pathlib import Path
-from types import MappingProxyType
 
 import attrs
 
@@ -17,7 +16,6 @@ class Hierarchical(ReorderingModel):
     """
 
     name = "hierarchical"
-    presets = MappingProxyType({"best": {"enabled": True}})
     unit = "block"
 
     def train(self, context: TrainingContext, folder: Path) -> None:
@@ -36,7 +34,7 @@ class Hierarchical(ReorderingModel):
         return self.pairs.lookup(options)
 
     def to_moses(self, export: MosesExport) -> list[MosesLine]:
-        from mtframe.formats.moses_writers import export_reordering_table
+        from mtframe_plugins._moses_tables.writers import export_reordering_table
 
         return [export_reordering_table(export, self, "hier-msd-bidirectional-fe")]
 

@@ -9,10 +9,10 @@ import attrs
 import numpy as np
 
 from mtframe import Array, Tuner, hookimpl, option
-from mtframe.kit.ranking import RankingTuner
+from mtframe_plugins._tuning.ranking import RankingTuner
 
 if TYPE_CHECKING:
-    from mtframe.kit.matrix import Space
+    from mtframe_plugins._tuning.matrix import Space
 
 
 @attrs.define
@@ -31,7 +31,7 @@ class Pro(RankingTuner):
     l2: float = option(1.0, "The penalty on squared weights.", minimum=0)
 
     def rank(self, space: "Space", gains: Array, random: np.random.Generator) -> Array:
-        from mtframe.kit.pairs import Cutoffs, sample_pairs
+        from mtframe_plugins._tuning.pairs import Cutoffs, sample_pairs
 
         cutoffs = Cutoffs(self.min_difference, self.max_difference, self.max_length_difference)
         pairs = sample_pairs(space.lists, gains, self.samples, self.pairs, cutoffs, random)

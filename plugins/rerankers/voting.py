@@ -33,7 +33,7 @@ class Voting(Reranker):
     )
 
     def fit(self, tuning: TuningSet, folder: Path) -> None:
-        from mtframe.kit.linear import chosen_bleu
+        from mtframe_plugins._tuning.linear import chosen_bleu
 
         if not self.voters:
             raise MtframeError('voting has no voters. Name some, as in voters = ["mert", "pro"].')

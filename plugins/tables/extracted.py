@@ -1,7 +1,6 @@
 """The phrase table of Koehn, Och and Marcu (2003), extracted from the word-aligned training corpus."""
 
 from pathlib import Path
-from types import MappingProxyType
 from typing import Literal
 
 import attrs
@@ -28,8 +27,6 @@ class Extracted(PhraseTable):
     """
 
     name = "extracted"
-    default = True
-    presets = MappingProxyType({"best": {"smoothing": "kneser-ney"}})
 
     max_length: int = option(7, "The most words on either side of a pair.", minimum=1, maximum=100)
     smoothing: Literal["none", "kneser-ney", "good-turing"] = option(
@@ -58,7 +55,7 @@ class Extracted(PhraseTable):
         return self.index.lookup(sentences, spans)
 
     def to_moses(self, export: MosesExport) -> list[MosesLine]:
-        from mtframe.formats.moses_writers import export_phrase_table
+        from mtframe_plugins._moses_tables.writers import export_phrase_table
 
         return [export_phrase_table(export, self.index)]
 

@@ -22,8 +22,8 @@ from mtframe import (
     hookimpl,
     option,
 )
-from mtframe.formats.glossary import read_glossary
 from mtframe.kit.sentences import first_words
+from mtframe_plugins._bilingual.glossary import read_glossary
 
 MAX_WORDS = 200
 _TERMS = "terms.json"
@@ -43,6 +43,7 @@ class Glossary(PhraseTable):
 
     name = "glossary"
     forces = True
+    glossary_option = "path"
     # The first word of a sentence matches in more forms.
     context_free = False
 

@@ -42,7 +42,7 @@ class MosesTable(PhraseTable):
     )
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.formats.moses_tables import read_phrase_table
+        from mtframe_plugins._moses_tables.readers import read_phrase_table
 
         escaped = not context.verbatim if self.escaped is None else self.escaped
         read_phrase_table(Path(self.path), escaped).save(folder)
@@ -61,7 +61,7 @@ class MosesTable(PhraseTable):
 
     @classmethod
     def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
-        from mtframe.formats.moses_tables import check_settings, count_phrase_scores
+        from mtframe_plugins._moses_tables.readers import check_settings, count_phrase_scores
 
         limits = {"table-limit": "table_limit", "max-phrase-length": "max_length"}
         check_settings(name, settings, ["path"], limits)
@@ -73,7 +73,7 @@ class MosesTable(PhraseTable):
         return {"path": path, "escaped": False, **given}
 
     def to_moses(self, export: MosesExport) -> list[MosesLine]:
-        from mtframe.formats.moses_writers import export_phrase_table
+        from mtframe_plugins._moses_tables.writers import export_phrase_table
 
         return [export_phrase_table(export, self.index, self.table_limit, self.max_length)]
 

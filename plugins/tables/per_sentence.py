@@ -20,10 +20,10 @@ from mtframe import (
     option,
 )
 from mtframe.kit.phrases import SCORE_NAMES
-from mtframe.kit.regression.options import SelectionOptions
+from mtframe_plugins._regression.options import SelectionOptions
 
 if TYPE_CHECKING:
-    from mtframe.kit.regression.pieces import PieceEntries
+    from mtframe_plugins._regression.pieces import PieceEntries
 
 
 @attrs.define
@@ -43,16 +43,16 @@ class PerSentence(SelectionOptions, PhraseTable):
     )
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.regression.selection import Selector
         from mtframe.kit.storage import save_ragged
+        from mtframe_plugins._regression.selection import Selector
 
         Selector.build(context.corpus, self.selection, self.pairs, context.seed).save(folder)
         save_ragged(folder, "links", context.alignments)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.regression.pieces import remembering
-        from mtframe.kit.regression.selection import Selector
         from mtframe.kit.storage import load_ragged, require
+        from mtframe_plugins._regression.pieces import remembering
+        from mtframe_plugins._regression.selection import Selector
 
         source, target = self.source_vocabulary, self.target_vocabulary
         self.selector = Selector.load(folder, self.selection, self.pairs, source, target)
@@ -65,14 +65,14 @@ class PerSentence(SelectionOptions, PhraseTable):
         self._entries_of = remembering(self._entries)
 
     def lookup(self, sentences: Text, spans: Spans) -> Entries:
-        from mtframe.kit.regression.pieces import look_up
+        from mtframe_plugins._regression.pieces import look_up
 
         return look_up(self._entries_of, sentences.ids(self.source_vocabulary), spans, self.target_vocabulary)
 
     def _entries(self, sentence: Array) -> "PieceEntries":
         from mtframe.kit.phrases.extraction import AlignedCorpus
         from mtframe.kit.phrases.scoring import build_table
-        from mtframe.kit.regression.pieces import PieceEntries, spans_of
+        from mtframe_plugins._regression.pieces import PieceEntries, spans_of
 
         pairs = self.selector.select(sentence)
         if not len(pairs):

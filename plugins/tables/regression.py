@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from mtframe import Array, Entries, PhraseTable, Ragged, Spans, Text, TrainingContext, hookimpl
-from mtframe.kit.regression.options import RegressionOptions
+from mtframe_plugins._regression.options import RegressionOptions
 
 if TYPE_CHECKING:
-    from mtframe.kit.regression.pieces import PieceEntries
+    from mtframe_plugins._regression.pieces import PieceEntries
 
 # Ridge links every pair of n-grams, and a decoder wants a few.
 MOST_TRANSLATIONS = 30
@@ -29,25 +29,25 @@ class Regression(RegressionOptions, PhraseTable):
     score_names = ("source_given_target", "target_given_source", "count")
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.regression.regressor import Regressor
+        from mtframe_plugins._regression.regressor import Regressor
 
         Regressor.train(self, context, folder)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.regression.pieces import remembering
-        from mtframe.kit.regression.regressor import Regressor
+        from mtframe_plugins._regression.pieces import remembering
+        from mtframe_plugins._regression.regressor import Regressor
 
         self.regressor = Regressor.load(self, folder, self.source_vocabulary, self.target_vocabulary)
         self.max_length = max(self.ngrams)
         self._entries_of = remembering(self._entries)
 
     def lookup(self, sentences: Text, spans: Spans) -> Entries:
-        from mtframe.kit.regression.pieces import look_up
+        from mtframe_plugins._regression.pieces import look_up
 
         return look_up(self._entries_of, sentences.ids(self.source_vocabulary), spans, self.target_vocabulary)
 
     def _entries(self, sentence: Array) -> "PieceEntries":
-        from mtframe.kit.regression.pieces import PieceEntries
+        from mtframe_plugins._regression.pieces import PieceEntries
 
         problem, mapping = self.regressor.solve(sentence)
         source, target, weights = problem.ngrams, problem.target.features, np.maximum(mapping, 0)

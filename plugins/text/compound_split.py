@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
-from types import MappingProxyType
 
 import attrs
 import numpy as np
@@ -27,16 +26,6 @@ class CompoundSplit(TextStep):
     name = "compound_split"
     version = 2
     position = 40
-    presets = MappingProxyType(
-        {
-            "best": {
-                "enabled": True,
-                "corpus": True,
-                "min_length": 4,
-                "fillers": ["s", "es", "n", "en", "e", "-"],
-            }
-        }
-    )
 
     min_length: int = option(3, "The fewest letters in a part.", minimum=1, trains=False)
     max_parts: int = option(2, "The most parts.", minimum=2, maximum=4, trains=False)

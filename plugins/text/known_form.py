@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
 from pathlib import Path
-from types import MappingProxyType
 
 import attrs
 import numpy as np
@@ -34,7 +33,6 @@ class KnownForm(TextStep):
     """
 
     name = "known_form"
-    presets = MappingProxyType({"best": {"enabled": True}})
 
     min_stem: int = option(4, "The fewest letters that two inflections share.", minimum=1)
 

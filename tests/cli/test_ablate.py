@@ -8,8 +8,8 @@ from small_system import SMALL, command, write_config
 
 import mtframe
 from mtframe import MtframeError
-from mtframe.pipeline.ablation_variants import plan_variants
-from mtframe.pipeline.config import Config
+from mtframe.ablation.variants import plan_variants
+from mtframe.config.config import Config
 
 BROKEN = """
 import attrs

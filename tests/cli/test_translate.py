@@ -81,7 +81,7 @@ def test_help_imports_nothing_heavy():
 
 def test_finding_the_plugins_imports_nothing_heavy():
     code = (
-        "import sys; from mtframe.pipeline.registry import Registry; registry = Registry(); registry.offers();"
+        "import sys; from mtframe.registry.registry import Registry; registry = Registry(); registry.plugin_classes();"
         "print({'numba', 'scipy', 'sacremoses', 'sklearn'} & set(sys.modules), registry.failures)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set() {}\n"

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from mtframe import MtframeError, Ragged, Workers
 from mtframe.kit.kernel import kernel
-from mtframe.kit.lexicon import FORWARD, REVERSE, Lexicon, find_slot
-from mtframe.kit.link_grids import Bitext
-from mtframe.kit.model1 import train_model1, uniform_lexicon
+from mtframe.kit.links.grids import Bitext
+from mtframe.kit.links.lexicon import FORWARD, REVERSE, Lexicon, find_slot
+from mtframe.kit.links.model1 import train_model1, uniform_lexicon
 from mtframe.kit.storage import save_array
 
 SIZE = 8

@@ -11,8 +11,9 @@ from run_tools import files_in, small_config
 
 import mtframe
 from mtframe import FIRST_WORD, Corpus, MtframeError, Ragged, Text, TrainingContext, Vocabulary, Workers
+from mtframe.config.config import Config
 from mtframe.kit import model1, spill
-from mtframe.kit.link_grids import Bitext
+from mtframe.kit.links.grids import Bitext
 from mtframe.kit.ngram.counting import count_in_shards
 from mtframe.kit.ngram.trie import count_ngrams
 from mtframe.kit.phrases import extraction
@@ -20,7 +21,6 @@ from mtframe.kit.phrases.extraction import AlignedCorpus
 from mtframe.kit.phrases.numbering import numbered
 from mtframe.kit.phrases.scoring import build_table
 from mtframe.kit.reordering.table import pair_table
-from mtframe.pipeline.config import Config
 
 WORDS, LENGTH = 300, 10
 

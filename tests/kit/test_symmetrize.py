@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mtframe import Ragged
-from mtframe.kit.symmetrization import Symmetrization
-from mtframe.kit.symmetrize import symmetrize
+from mtframe.kit.links.symmetrization import Symmetrization
+from mtframe.kit.links.symmetrize import symmetrize
 
 
 def slow(forward, reverse, method):

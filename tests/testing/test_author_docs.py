@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from plugin_tools import Shell
 
-from mtframe.pipeline.registry import Registry
+from mtframe.registry.registry import Registry
 from mtframe.testing import check_plugin
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -47,7 +47,7 @@ def test_the_examples_of_the_contracts(tmp_path):
     file.write_text(
         "".join(code for _, language, code in blocks("writing-plugins.md") if language == "python")
     )
-    offers = [offer for offer in Registry([file]).offers() if offer.file]
-    assert len(offers) == file.read_text().count("\nclass ") > 0
-    for offer in offers:
-        check_plugin(offer.cls)
+    plugin_classes = [plugin_class for plugin_class in Registry([file]).plugin_classes() if plugin_class.file]
+    assert len(plugin_classes) == file.read_text().count("\nclass ") > 0
+    for plugin_class in plugin_classes:
+        check_plugin(plugin_class.cls)

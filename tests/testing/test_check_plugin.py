@@ -28,10 +28,15 @@ from mtframe import (
     Tuner,
     option,
 )
-from mtframe.pipeline.registry import BUILT_IN, Registry
+from mtframe.registry.plugin_class import BUILT_IN
+from mtframe.registry.registry import Registry
 from mtframe.testing import check_plugin
 
-OFFERS = {offer.name: offer for offer in Registry().offers() if offer.origin == BUILT_IN}
+OFFERS = {
+    plugin_class.name: plugin_class
+    for plugin_class in Registry().plugin_classes()
+    if plugin_class.origin == BUILT_IN
+}
 
 # For the plugins that need files: the options, and the content of each file that they name.
 FILES = {
@@ -53,7 +58,7 @@ WITH_EXTRAS = {"charniak", "neural_lm"}
 
 def test_every_built_in_plugin_imports():
     registry = Registry()
-    registry.offers()
+    registry.plugin_classes()
     assert [failure for failure in registry.failures.values() if f"(from {BUILT_IN})" in failure] == []
 
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.vocabulary import BEGIN, END, FIRST_WORD
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.ngram.model import BackoffModel
 from mtframe.kit.ngram.perfect_hash import find_pilots, slot_of
 from mtframe.kit.storage import load_array, require, require_indices, save_array
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.vocabulary import BEGIN, END, FIRST_WORD
 
 BLANK_STATE = 0
 LN_10 = math.log(10)

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.workers import Workers
+from mtframe.errors import MtframeError
 from mtframe.kit import spill
 from mtframe.kit.hashing import GOLDEN, SCRAMBLE
 from mtframe.kit.ngram.trie import MAX_NGRAMS, Trie, count_ngrams, first_levels, join_levels
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.workers import Workers
 
 # What `count_ngrams` needs at its peak for each word, and for each word and order.
 _BYTES_PER_WORD, _BYTES_PER_NGRAM = 32, 24

@@ -17,14 +17,14 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged, bounds_of
-from mtframe.contracts.text import Text
-from mtframe.contracts.vocabulary import BEGIN, FIRST_WORD, Vocabulary
-from mtframe.contracts.workers import Workers
+from mtframe.errors import MtframeError
 from mtframe.kit.ngram.counting import count_in_shards
 from mtframe.kit.ngram.model import BackoffModel
 from mtframe.kit.ngram.trie import EMPTY, Trie, count_ngrams
+from mtframe.values.ragged import Array, Ragged, bounds_of
+from mtframe.values.text import Text
+from mtframe.values.vocabulary import BEGIN, FIRST_WORD, Vocabulary
+from mtframe.values.workers import Workers
 
 log = logging.getLogger(__name__)
 

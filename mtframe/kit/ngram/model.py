@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array, bounds_of
-from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.kit.hashing import table_size
 from mtframe.kit.kernel import lean_kernel
 from mtframe.kit.ngram.trie import (
@@ -23,6 +21,8 @@ from mtframe.kit.ngram.trie import (
     join_levels,
     number_ngrams,
 )
+from mtframe.values.ragged import Array, bounds_of
+from mtframe.values.vocabulary import Vocabulary
 
 
 class BackoffModel(NamedTuple):

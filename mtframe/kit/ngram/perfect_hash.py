@@ -7,9 +7,9 @@ A key outside the set gets some slot too, so slots must hold their keys.
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
 from mtframe.kit.hashing import GOLDEN, SCRAMBLE
 from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.values.ragged import Array
 
 KEYS_PER_BUCKET = 3
 LOAD = 0.88

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged, bounds_of
-from mtframe.contracts.vocabulary import BEGIN, END
+from mtframe.errors import MtframeError
 from mtframe.kit.hashing import combine, table_size
 from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.values.ragged import Array, Ragged, bounds_of
+from mtframe.values.vocabulary import BEGIN, END
 
 EMPTY = 0
 ABSENT = -1

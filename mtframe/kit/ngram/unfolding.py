@@ -6,10 +6,10 @@ transitions by state sorts them by order, and the first that leads to a state is
 
 import numpy as np
 
-from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.kit.ngram.automaton import BLANK_STATE, LN_10, Automaton
 from mtframe.kit.ngram.model import BackoffModel
 from mtframe.kit.ngram.trie import EMPTY, Trie
+from mtframe.values.vocabulary import Vocabulary
 
 
 def unfold(automaton: Automaton, vocabulary: Vocabulary) -> BackoffModel:

@@ -12,9 +12,9 @@ Towards the next it looks for a block that ends, rather than starts, at the next
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
 from mtframe.kit.kernel import inner, kernel
 from mtframe.kit.phrases.consistency import MAX_WORDS, MONOTONE, SWAP, Grid
+from mtframe.values.ragged import Array
 
 # The block's target word, then its source word.
 FIRST_FIRST, FIRST_LAST, LAST_FIRST, LAST_LAST = 1, 2, 4, 8

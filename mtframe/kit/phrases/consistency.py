@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
 from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.values.ragged import Array
 
 # Ends are one past the last word.
 INSTANCE = np.dtype(

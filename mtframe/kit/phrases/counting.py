@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array, Ragged
-from mtframe.contracts.workers import Workers
 from mtframe.kit import spill
 from mtframe.kit.phrases.extraction import INSTANCE, AlignedCorpus
 from mtframe.kit.phrases.numbering import number_rows, numbered
 from mtframe.kit.phrases.pair_scores import pair_keys
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.workers import Workers
 
 # Sorting gets half the budget, unless that would take more passes than these.
 _BYTES_TO_SORT_VARIANT, _MOST_RANGES = 2 * 80, 256

@@ -14,10 +14,8 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged, bounds_of
 from mtframe.contracts.training import Corpus
-from mtframe.contracts.workers import Workers
+from mtframe.errors import MtframeError
 from mtframe.kit import spill
 from mtframe.kit.phrases.blocks import widen_orientations
 from mtframe.kit.phrases.consistency import (
@@ -34,6 +32,8 @@ from mtframe.kit.phrases.consistency import (
     fingerprint_links,
 )
 from mtframe.kit.phrases.fingerprints import Slices
+from mtframe.values.ragged import Array, Ragged, bounds_of
+from mtframe.values.workers import Workers
 
 __all__ = ["INSTANCE", "JUMP_LEFT", "JUMP_RIGHT", "MONOTONE", "SWAP", "AlignedCorpus"]
 

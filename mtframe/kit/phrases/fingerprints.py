@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged, ranges
+from mtframe.errors import MtframeError
 from mtframe.kit.hashing import combine, hash_range
 from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.values.ragged import Array, Ragged, ranges
 
 SLOT = np.dtype([("key", "<i8"), ("number", "<i4")])
 ABSENT = -1

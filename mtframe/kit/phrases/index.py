@@ -16,15 +16,15 @@ import attrs
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, Ragged
 from mtframe.contracts.table import Entries, Spans
-from mtframe.contracts.text import Text
-from mtframe.contracts.vocabulary import FIRST_WORD, Vocabulary
+from mtframe.errors import MtframeError
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.phrases.fingerprints import ABSENT, MAX_INT32, SLOT, Slices, find
 from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies
 from mtframe.kit.storage import load_array, require, require_indices, save_array, unreadable
+from mtframe.values.ragged import Array, Ragged
+from mtframe.values.text import Text
+from mtframe.values.vocabulary import FIRST_WORD, Vocabulary
 
 START, LENGTH, ALIGNMENT = range(3)
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.vocabulary import UNKNOWN
-from mtframe.contracts.workers import Workers
 from mtframe.kit import spill
 from mtframe.kit.phrases.extraction import AlignedCorpus
 from mtframe.kit.phrases.fingerprints import Slices
 from mtframe.kit.phrases.numbering import numbered
+from mtframe.values.ragged import Array
+from mtframe.values.vocabulary import UNKNOWN
+from mtframe.values.workers import Workers
 
 # Moses keeps w to this many decimals, and its tables are matched only with the same rounding.
 DECIMALS = 7

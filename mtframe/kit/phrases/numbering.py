@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtframe.contracts.errors import MtframeError
-from mtframe.contracts.ragged import Array, bounds_of
-from mtframe.contracts.workers import Workers
+from mtframe.errors import MtframeError
 from mtframe.kit import spill
 from mtframe.kit.phrases.fingerprints import ABSENT, MAX_INT32, MAX_LOAD, SLOT, Numbering, find
+from mtframe.values.ragged import Array, bounds_of
+from mtframe.values.workers import Workers
 
 # A table gets half the budget. One that grows is there twice while it does.
 _BYTES_PER_KEY, _BYTES_PER_GROWING_KEY = 2 * 16, 2 * 48

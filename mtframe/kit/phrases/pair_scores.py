@@ -8,13 +8,13 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from mtframe.contracts.options import Options
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.kit import spill
 from mtframe.kit.phrases.fingerprints import ABSENT, SLOT, Numbering, Slices, find
 from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies
 from mtframe.kit.storage import load_array, require, require_indices, save_array
+from mtframe.values.options import Options
+from mtframe.values.ragged import Array
+from mtframe.values.vocabulary import Vocabulary
 
 _CHUNK = 1 << 18
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.workers import Workers
 from mtframe.kit import spill
 from mtframe.kit.phrases import LOWEST_SCORE, SCORE_NAMES
 from mtframe.kit.phrases.counting import CountedPairs, count_pairs
@@ -12,6 +10,8 @@ from mtframe.kit.phrases.index import IndexArrays, PhraseIndex, places
 from mtframe.kit.phrases.lexical import lexical_weights
 from mtframe.kit.phrases.numbering import FinalNumbering
 from mtframe.kit.phrases.smoothing import Conditional, Smoothing
+from mtframe.values.ragged import Array
+from mtframe.values.workers import Workers
 
 RARE_NAMES = ("seen_once", "seen_twice", "seen_three_times")
 _ONE_THREAD = Workers(1)

@@ -13,9 +13,9 @@ from typing import Literal
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
-from mtframe.contracts.workers import Workers
 from mtframe.kit import spill
+from mtframe.values.ragged import Array
+from mtframe.values.workers import Workers
 
 Smoothing = Literal["none", "kneser-ney", "good-turing"]
 RELIABLE_COUNT = 10

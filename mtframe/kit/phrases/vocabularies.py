@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mtframe.contracts.vocabulary import Vocabulary
 from mtframe.kit.storage import load_array, load_vocabulary, require, save_array
+from mtframe.values.vocabulary import Vocabulary
 
 _NAMES = ("source.words", "target.words")
 

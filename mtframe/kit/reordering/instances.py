@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from mtframe.contracts.options import Options
-from mtframe.contracts.ragged import Array
 from mtframe.contracts.training import TrainingContext
 from mtframe.kit.phrases.extraction import JUMP_LEFT, AlignedCorpus
+from mtframe.values.options import Options
+from mtframe.values.ragged import Array
 
 Unit = Literal["phrase", "block"]
 Result = TypeVar("Result")

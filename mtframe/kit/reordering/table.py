@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from mtframe.contracts.ragged import Array
 from mtframe.contracts.training import TrainingContext
 from mtframe.kit import spill
 from mtframe.kit.phrases.extraction import AlignedCorpus
@@ -13,6 +12,7 @@ from mtframe.kit.phrases.numbering import FinalNumbering, number_rows, numbered
 from mtframe.kit.phrases.pair_scores import PairScores, pair_keys
 from mtframe.kit.reordering import CLASSES
 from mtframe.kit.reordering.instances import Unit, classes_of
+from mtframe.values.ragged import Array
 
 SMOOTHING = 0.5
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import attrs
 
 from mtframe import Aligner, Corpus, Ragged, TrainingContext, Workers, hookimpl, option
+from mtframe.kit.links.symmetrization import Symmetrization
 from mtframe.kit.storage import load_vocabulary
-from mtframe.kit.symmetrization import Symmetrization
 
 from .stems import collect_stems, stem_ids
 
@@ -35,7 +35,7 @@ class Hmm(Aligner):
     )
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.link_grids import Bitext
+        from mtframe.kit.links.grids import Bitext
 
         from .model import train
 
@@ -66,7 +66,7 @@ class Hmm(Aligner):
         self.model = Model.load(folder, len(self.source_stems), len(self.target_stems), self.null_probability)
 
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:
-        from mtframe.kit.link_grids import Bitext, align_bitext
+        from mtframe.kit.links.grids import Bitext, align_bitext
 
         bitext = Bitext(
             stem_ids(corpus.source, self.prefix, self.source_stems, workers),

@@ -9,7 +9,7 @@ A rare word can explain all its neighbours in one direction but not in the other
 import numpy as np
 
 from mtframe.kit.kernel import lean_kernel
-from mtframe.kit.link_grids import Grids, shape_of
+from mtframe.kit.links.grids import Grids, shape_of
 
 ZERO, ONE = np.float32(0), np.float32(1)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from mtframe import Array
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.link_grids import Grid, shape_of
+from mtframe.kit.links.grids import Grid, shape_of
 
 from .jumps import EXPECTED, MAX_JUMP, OBSERVED, START_CLASS, Jumps
 

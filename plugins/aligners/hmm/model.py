@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mtframe import Array, Workers
-from mtframe.kit.lexicon import Lexicon
-from mtframe.kit.link_grids import Bitext, Grids
-from mtframe.kit.model1 import reestimate, train_model1
+from mtframe.kit.links.grids import Bitext, Grids
+from mtframe.kit.links.lexicon import Lexicon
+from mtframe.kit.links.model1 import reestimate, train_model1
 
 from .agreement import agree
 from .forward_backward import infer_links

@@ -5,7 +5,7 @@ from pathlib import Path
 import attrs
 
 from mtframe import Decoder, Derivations, Model, SearchGraph, Text, TrainingContext, hookimpl, option
-from mtframe.kit.regression.options import RegressionOptions
+from mtframe_plugins._regression.options import RegressionOptions
 
 
 @attrs.define
@@ -25,13 +25,13 @@ class GraphDecoder(RegressionOptions, Decoder):
     beam_size: int = option(50, "Paths of each length that are kept.", minimum=1, maximum=10**5, trains=False)
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.regression.regressor import Regressor
+        from mtframe_plugins._regression.regressor import Regressor
 
         Regressor.train(self, context, folder)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.regression.pieces import remembering
-        from mtframe.kit.regression.regressor import Regressor
+        from mtframe_plugins._regression.pieces import remembering
+        from mtframe_plugins._regression.regressor import Regressor
 
         from .debruijn import Predictor
 

@@ -27,7 +27,7 @@ from mtframe import (
     bounds_of,
 )
 from mtframe.kit.markup import is_markup
-from mtframe.kit.regression.pieces import LONGEST_PIECE, cut
+from mtframe_plugins._regression.pieces import LONGEST_PIECE, cut
 
 from .debruijn import Graph
 from .search import Scores, Workspace, search, trace

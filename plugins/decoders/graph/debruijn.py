@@ -12,8 +12,8 @@ import numpy as np
 
 from mtframe import BEGIN, END, UNKNOWN, Array, Ragged, Vocabulary, bounds_of
 from mtframe.kit.markup import is_markup
-from mtframe.kit.regression.regressor import Regressor
-from mtframe.kit.regression.spectrum import NGrams
+from mtframe_plugins._regression.regressor import Regressor
+from mtframe_plugins._regression.spectrum import NGrams
 
 # The tokens that a path has used are the bits of an int64.
 MOST_TOKENS = 63

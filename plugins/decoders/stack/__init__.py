@@ -1,5 +1,4 @@
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any, Literal
 
 import attrs
@@ -16,12 +15,6 @@ class StackDecoder(Decoder):
 
     name = "stack"
     default = True
-    presets = MappingProxyType(
-        {
-            "default": {"distortion_limit": 10},
-            "best": {"distortion_limit": 10, "pop_limit": 800, "stack_size": 400},
-        }
-    )
 
     search: Literal["cube", "beam"] = option(
         "cube", "Cube pruning scores the most promising extensions; plain beam search scores them all."

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from mtframe import Array, MtframeError, TrainingContext, hookimpl, option
-from mtframe.formats.parsed_text import ParsedText
+from mtframe_plugins._parsing.parsed_text import ParsedText
 
 _LEXICON = "pSgT.txt"
 
@@ -56,7 +56,7 @@ class Charniak(ParsedText):
                 shutil.copyfile(path, folder / path.name)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.score_cache import ScoreCache
+        from mtframe_plugins._score_cache import ScoreCache
 
         from .processes import Parsers
 

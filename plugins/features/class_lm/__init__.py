@@ -1,7 +1,6 @@
 """A language model over word classes, as in Wuebker, Peitz, Rietig and Ney (2013)."""
 
 from pathlib import Path
-from types import MappingProxyType
 
 import attrs
 import numpy as np
@@ -19,7 +18,6 @@ class ClassLanguageModel(Feature):
     """
 
     name = "class_lm"
-    presets = MappingProxyType({"default": {"enabled": True}, "best": {"enabled": True}})
 
     classes: int = option(100, "The number of word classes.", minimum=1, maximum=2000)
     order: int = option(7, "The longest n-gram.", minimum=1, maximum=100)
@@ -27,7 +25,7 @@ class ClassLanguageModel(Feature):
     def train(self, context: TrainingContext, folder: Path) -> None:
         from mtframe.kit.ngram.automaton import build_automaton, save_automaton
         from mtframe.kit.ngram.kneser_ney import estimate_symbols
-        from mtframe.kit.word_classes import induce_classes
+        from mtframe_plugins._word_classes import induce_classes
 
         text, size = context.corpus.target.tokens, len(context.corpus.target.vocabulary)
         classes = induce_classes(text, size, self.classes)

@@ -18,7 +18,6 @@ class JointNetwork(Feature):
     """
 
     name = "joint_nn"
-    presets = MappingProxyType({"best": {"enabled": True}})
     needs_source = True
     rescoring_options = MappingProxyType({"stage": "rerank"})
 

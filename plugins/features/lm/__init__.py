@@ -38,7 +38,6 @@ class LanguageModel(StatefulFeature):
     """
 
     name = "lm"
-    default = True
     initial_weights = 0.5
     moses_features: ClassVar[tuple[str, ...]] = ("KENLM", "SRILM", "IRSTLM")
 

@@ -69,8 +69,8 @@ def unescaped(vocabulary: Vocabulary) -> Vocabulary:
 
 def export_automaton(export: MosesExport, automaton: Any, vocabulary: Vocabulary) -> MosesLine:
     from mtframe.formats.arpa import write_arpa
-    from mtframe.formats.moses_writers import writing
     from mtframe.kit.ngram.unfolding import unfold
+    from mtframe_plugins._moses_tables.writers import writing
 
     if export.escaped:
         vocabulary = Vocabulary(map(escape, vocabulary.words[FIRST_WORD:]))

@@ -1,7 +1,6 @@
 """The IBM Model 1 score of a translation, as in Patel et al."""
 
 from pathlib import Path
-from types import MappingProxyType
 from typing import Literal
 
 import attrs
@@ -18,7 +17,6 @@ class Model1(Feature):
     """
 
     name = "model1"
-    presets = MappingProxyType({"best": {"enabled": True}})
     needs_source = True
 
     direction: Literal["target_given_source", "source_given_target"] = option(
@@ -31,15 +29,15 @@ class Model1(Feature):
     iterations: int = option(5, "Iterations of EM.", minimum=1)
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.link_grids import Bitext
-        from mtframe.kit.model1 import train_model1
+        from mtframe.kit.links.grids import Bitext
+        from mtframe.kit.links.model1 import train_model1
 
         source, target = context.corpus.source, context.corpus.target
         bitext, sizes = Bitext(source.tokens, target.tokens), (len(source.vocabulary), len(target.vocabulary))
         train_model1(bitext, *sizes, self.iterations, context.workers).save(folder)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.lexicon import Lexicon
+        from mtframe.kit.links.lexicon import Lexicon
 
         self.lexicon = Lexicon.load(folder, len(self.source_vocabulary), len(self.target_vocabulary))
 

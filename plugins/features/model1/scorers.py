@@ -12,7 +12,7 @@ import numpy as np
 
 from mtframe import Array, NBestLists, Options, PhraseFeature, Ragged, SentenceFeature
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.lexicon import FORWARD, REVERSE, Lexicon, find_slot
+from mtframe.kit.links.lexicon import FORWARD, REVERSE, Lexicon, find_slot
 
 
 @attrs.define(eq=False)

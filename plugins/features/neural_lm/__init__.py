@@ -39,7 +39,7 @@ class NeuralLanguageModel(SentenceFeature):
         (folder / _LANGUAGE).write_text(context.languages[1], "utf-8")
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.score_cache import ScoreCache
+        from mtframe_plugins._score_cache import ScoreCache
 
         from .readable import Readable
         from .stored import digest_of, load_model

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from mtframe import Array, NBestLists, TrainingContext, hookimpl
-from mtframe.formats.counted_text import CountedText, hashed
+from mtframe_plugins._ngram_counts.counted_text import CountedText, hashed
 
 
 @attrs.define
@@ -23,7 +23,7 @@ class NgramHits(CountedText):
         shutil.copyfile(self.counted(context) / "keys.npy", folder / "keys.npy")
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.counts.lookup import KeyTable
+        from mtframe_plugins._ngram_counts.lookup import KeyTable
 
         self.table = KeyTable.load(folder)
         self.score_names = [f"{kind}{n}" for kind in ("hits", "misses") for n in range(1, self.order + 1)]

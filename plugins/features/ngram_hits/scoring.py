@@ -1,9 +1,9 @@
 """hits[row, n - 1] is the number of the row's n-grams that the table holds. Boundaries are in none of them."""
 
 from mtframe import Array, Ragged
-from mtframe.kit.counts.keys import key_of
-from mtframe.kit.counts.lookup import ABSENT, KeyTable, find_key
 from mtframe.kit.kernel import lean_kernel
+from mtframe_plugins._ngram_counts.keys import key_of
+from mtframe_plugins._ngram_counts.lookup import ABSENT, KeyTable, find_key
 
 
 @lean_kernel

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from mtframe import Array, NBestLists, TrainingContext, hookimpl, option
-from mtframe.formats.counted_text import CountedText, hashed
+from mtframe_plugins._ngram_counts.counted_text import CountedText, hashed
 
 _BLOCK = 1 << 16
 
@@ -28,9 +28,9 @@ class NgramProbability(CountedText):
     floor: float = option(1e-5, "The least probability of a word.", minimum=1e-300, maximum=1, trains=False)
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.kit.counts.keys import ORDER_SHIFT
-        from mtframe.kit.counts.runs import array_blocks, growing_array
         from mtframe.kit.storage import save_array
+        from mtframe_plugins._ngram_counts.keys import ORDER_SHIFT
+        from mtframe_plugins._ngram_counts.runs import array_blocks, growing_array
 
         from .scoring import boundary_keys
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mtframe import Array, Ragged
-from mtframe.kit.counts.keys import BEGIN_HASH, END_HASH, key_of, row_keys
-from mtframe.kit.counts.lookup import ABSENT, KeyTable, find_key
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.storage import load_array, require
+from mtframe_plugins._ngram_counts.keys import BEGIN_HASH, END_HASH, key_of, row_keys
+from mtframe_plugins._ngram_counts.lookup import ABSENT, KeyTable, find_key
 
 
 class Frequencies(NamedTuple):

@@ -1,7 +1,6 @@
 """Durrani, Schmid and Fraser (2011), "A Joint Sequence Translation Model with Integrated Reordering"."""
 
 from pathlib import Path
-from types import MappingProxyType
 
 import attrs
 
@@ -17,7 +16,6 @@ class OperationSequence(Feature):
     """
 
     name = "operation_sequence"
-    presets = MappingProxyType({"default": {"enabled": True}, "best": {"enabled": True}})
 
     order: int = option(5, "The longest n-gram of operations.", minimum=1, maximum=100)
     classes: int = option(

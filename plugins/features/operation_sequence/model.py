@@ -9,7 +9,7 @@ from mtframe import FIRST_WORD, UNKNOWN, Array, Corpus, Ragged
 from mtframe.kit.ngram.automaton import Automaton, build_automaton, load_automaton, save_automaton
 from mtframe.kit.ngram.kneser_ney import estimate_symbols
 from mtframe.kit.storage import load_array, require, require_indices, save_array
-from mtframe.kit.word_classes import induce_classes
+from mtframe_plugins._word_classes import induce_classes
 
 from .cepts import ENTRY, Inventory, Pairs, Steps, generating_steps, number
 from .moves import MOST_MOVES, write_sequences

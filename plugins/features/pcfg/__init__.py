@@ -7,7 +7,7 @@ import attrs
 
 from mtframe import Array, MtframeError, TrainingContext, hookimpl, option
 from mtframe.formats.monolingual import files_of
-from mtframe.formats.parsed_text import ParsedText
+from mtframe_plugins._parsing.parsed_text import ParsedText
 
 
 @attrs.define
@@ -22,7 +22,7 @@ class Pcfg(ParsedText):
     encoding: str = option("utf-8", "Of the files that have no byte-order mark.")
 
     def train(self, context: TrainingContext, folder: Path) -> None:
-        from mtframe.formats.treebank import read_trees
+        from mtframe_plugins._parsing.treebank import read_trees
 
         from .estimation import TreeCounts
         from .grammar import Grammar

@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from mtframe.formats.parsed_text import treebank_word
-from mtframe.formats.treebank import Tree
+from mtframe_plugins._parsing.parsed_text import treebank_word
+from mtframe_plugins._parsing.treebank import Tree
 
 TAG, PHRASE, REST = 0, 1, 2
 _WRAPPERS = ("", "ROOT", "TOP", "S1", "VROOT")

@@ -6,7 +6,7 @@ from typing import Literal
 import attrs
 
 from mtframe import MtframeError, ReorderingModel, TrainingContext, hookimpl, option
-from mtframe.kit.reordering.classifier import Classifier
+from mtframe_plugins._reordering.classifier import Classifier
 
 
 @attrs.define
@@ -36,8 +36,8 @@ class Bayes(Classifier):
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         from mtframe.kit.reordering.instances import with_pairs
-        from mtframe.kit.reordering.selection import FeatureCounts
-        from mtframe.kit.reordering.weights import LinearModel
+        from mtframe_plugins._reordering.selection import FeatureCounts
+        from mtframe_plugins._reordering.weights import LinearModel
 
         from .calibration import fit_calibration, hold_out
         from .estimates import estimate

@@ -16,8 +16,8 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from mtframe import Array, Ragged, TrainingContext
-from mtframe.kit.reordering.features import KINDS, kinds_of
-from mtframe.kit.reordering.selection import Examples, Selected
+from mtframe_plugins._reordering.features import KINDS, kinds_of
+from mtframe_plugins._reordering.selection import Examples, Selected
 
 from .estimates import Estimate
 

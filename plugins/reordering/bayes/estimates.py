@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtframe import Array
-from mtframe.kit.reordering.selection import Selected
+from mtframe_plugins._reordering.selection import Selected
 
 # Stands for a count of 0, so that every score is finite.
 NEVER = 1e-10

@@ -32,7 +32,6 @@ class Lexicalized(ReorderingModel):
     """
 
     name = "lexicalized"
-    default = True
     moses_features = ("LexicalReordering",)
 
     path: Path | None = option(
@@ -63,7 +62,7 @@ class Lexicalized(ReorderingModel):
 
             model = pair_table(context, "phrase")
         else:
-            from mtframe.formats.moses_tables import read_reordering_table
+            from mtframe_plugins._moses_tables.readers import read_reordering_table
 
             scores = len(self.score_names)
             escaped = not context.verbatim if self.escaped is None else self.escaped
@@ -82,7 +81,7 @@ class Lexicalized(ReorderingModel):
 
     @classmethod
     def from_moses(cls, name: str, settings: Mapping[str, str]) -> dict[str, Any]:
-        from mtframe.formats.moses_tables import check_settings
+        from mtframe_plugins._moses_tables.readers import check_settings
 
         check_settings(name, settings, ["path", "type"])
         kind = settings["type"]
@@ -92,7 +91,7 @@ class Lexicalized(ReorderingModel):
         return {"path": settings["path"], "type": kind, "escaped": False}
 
     def to_moses(self, export: MosesExport) -> list[MosesLine]:
-        from mtframe.formats.moses_writers import export_reordering_table
+        from mtframe_plugins._moses_tables.writers import export_reordering_table
 
         return [export_reordering_table(export, self, self.type, self._type.with_target)]
 

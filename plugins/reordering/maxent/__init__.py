@@ -5,7 +5,7 @@ from pathlib import Path
 import attrs
 
 from mtframe import ReorderingModel, TrainingContext, hookimpl, option
-from mtframe.kit.reordering.classifier import Classifier
+from mtframe_plugins._reordering.classifier import Classifier
 
 
 @attrs.define
@@ -25,8 +25,8 @@ class Maxent(Classifier):
         import numpy as np
 
         from mtframe.kit.reordering.instances import with_pairs
-        from mtframe.kit.reordering.selection import FeatureCounts
-        from mtframe.kit.reordering.weights import LinearModel
+        from mtframe_plugins._reordering.selection import FeatureCounts
+        from mtframe_plugins._reordering.weights import LinearModel
 
         from .adagrad import Learner
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mtframe import Array
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.reordering.selection import SHAPE, Examples
+from mtframe_plugins._reordering.selection import SHAPE, Examples
 
 WEIGHT, SQUARES = 0, 1
 

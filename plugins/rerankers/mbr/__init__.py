@@ -45,7 +45,7 @@ class Mbr(Reranker):
         return self._expected(lists, lists.scores(self.weights), [self.fitted_scale])[0]
 
     def _best_scale(self, tuning: TuningSet) -> float:
-        from mtframe.kit.linear import chosen_bleu, spreads
+        from mtframe_plugins._tuning.linear import chosen_bleu, spreads
 
         lists, scores = tuning.lists, tuning.lists.scores(tuning.weights)
         scales = (np.array(SCALES) / (spreads(scores[:, None], lists.bounds)[0] or 1.0)).tolist()

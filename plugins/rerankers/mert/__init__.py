@@ -1,7 +1,5 @@
 """Minimum error rate training (Och 2003)."""
 
-from types import MappingProxyType
-
 import attrs
 
 from mtframe import Tuner, TuningSet, Weights, hookimpl, option
@@ -13,7 +11,6 @@ class Mert(Tuner):
 
     name = "mert"
     default = True
-    presets = MappingProxyType({name: {"enabled": False} for name in ("fast", "default", "best")})
 
     restarts: int = option(1, "Climbs from random points, besides the one from the start.", minimum=0)
     directions: int = option(5, "Random directions in each sweep over the scores.", minimum=0)

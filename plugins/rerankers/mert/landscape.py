@@ -11,7 +11,7 @@ import numpy as np
 
 from mtframe import Array
 from mtframe.kit.kernel import lean_kernel
-from mtframe.kit.linear import spreads
+from mtframe_plugins._tuning.linear import spreads
 
 # Added to C's eigenvalues, so that a score which is the sum of others gives no axis of rounding noise.
 RIDGE = 0.01

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mtframe import Array, TuningSet, Weights
-from mtframe.kit.linear import chosen_bleu
+from mtframe_plugins._tuning.linear import chosen_bleu
 
 from .climb import COARSE, FINE, climb, unit
 from .landscape import Landscape, project

@@ -11,7 +11,7 @@ import numpy as np
 
 from mtframe import Array, bounds_of
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.linear import first_highest
+from mtframe_plugins._tuning.linear import first_highest
 
 from .landscape import Landscape, project
 

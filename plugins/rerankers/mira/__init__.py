@@ -1,13 +1,8 @@
 """Batch k-best MIRA (Cherry and Foster 2012)."""
 
-from types import MappingProxyType
-
 import attrs
 
 from mtframe import Tuner, TuningSet, Weights, hookimpl, option
-
-# On a decoder's own scores, larger steps and `mert` fit the tuning set better and new text worse.
-_SMALL_STEPS = {"enabled": True, "c": 0.001, "standardize": False}
 
 
 @attrs.define
@@ -15,7 +10,6 @@ class Mira(Tuner):
     """Batch k-best MIRA: separates hope from fear translations by their BLEU. Takes sparse features."""
 
     name = "mira"
-    presets = MappingProxyType(dict.fromkeys(("fast", "default", "best"), _SMALL_STEPS))
     takes_sparse = True
 
     c: float = option(0.1, "The largest step. Smaller keeps the weights nearer to the start.", minimum=0)
@@ -26,7 +20,7 @@ class Mira(Tuner):
     standardize: bool = option(True, "Learn on dense scores that are scaled to vary equally within lists.")
 
     def learn(self, tuning: TuningSet) -> Weights:
-        from mtframe.kit.matrix import Space
+        from mtframe_plugins._tuning.matrix import Space
 
         from .epoch import best_average
 

@@ -13,8 +13,8 @@ import numpy as np
 from mtframe import Array, TuningSet
 from mtframe.kit.bleu import COLUMNS, REFERENCE_LENGTH, effective_bleu
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.linear import chosen_bleu
-from mtframe.kit.matrix import Averaged, Matrix, Space, add, dot, update
+from mtframe_plugins._tuning.linear import chosen_bleu
+from mtframe_plugins._tuning.matrix import Averaged, Matrix, Space, add, dot, update
 
 
 class Learner(NamedTuple):

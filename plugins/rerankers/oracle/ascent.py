@@ -5,7 +5,7 @@ import numpy as np
 from mtframe import Array, NBestLists
 from mtframe.kit.bleu import COLUMNS, corpus_bleu, effective_bleu, sentence_bleu
 from mtframe.kit.kernel import lean_kernel
-from mtframe.kit.linear import first_highest
+from mtframe_plugins._tuning.linear import first_highest
 
 
 def corpus_scores(lists: NBestLists, statistics: Array) -> Array:

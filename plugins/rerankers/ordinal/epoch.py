@@ -13,7 +13,7 @@ import numpy as np
 
 from mtframe import Array, NBestLists, bounds_of
 from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.kit.matrix import Averaged, Matrix, dot, update
+from mtframe_plugins._tuning.matrix import Averaged, Matrix, dot, update
 
 
 class Ranking(NamedTuple):

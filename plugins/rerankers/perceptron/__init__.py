@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 
 from mtframe import Array, Tuner, hookimpl, option
-from mtframe.kit.ranking import RankingTuner
+from mtframe_plugins._tuning.ranking import RankingTuner
 
 if TYPE_CHECKING:
-    from mtframe.kit.matrix import Space
+    from mtframe_plugins._tuning.matrix import Space
 
 
 @attrs.define
@@ -25,8 +25,8 @@ class Perceptron(RankingTuner):
     average: bool = option(True, "Use the mean of the weights over all steps, not the last ones.")
 
     def rank(self, space: "Space", gains: Array, random: np.random.Generator) -> Array:
-        from mtframe.kit.matrix import Averaged
-        from mtframe.kit.pairs import Cutoffs, sample_pairs
+        from mtframe_plugins._tuning.matrix import Averaged
+        from mtframe_plugins._tuning.pairs import Cutoffs, sample_pairs
 
         from .epoch import run_epoch
 

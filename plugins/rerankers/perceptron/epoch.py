@@ -2,7 +2,7 @@
 
 from mtframe import Array
 from mtframe.kit.kernel import lean_kernel
-from mtframe.kit.matrix import Averaged, Matrix, dot, update
+from mtframe_plugins._tuning.matrix import Averaged, Matrix, dot, update
 
 # The paper's. From zero weights it only scales the result, so it is no option.
 RATE = 0.1

@@ -1,0 +1,1 @@
+"""Comparing a system with its variants."""

@@ -1,0 +1,106 @@
+"""The systems that an ablation compares with its base, each named for what changed."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import attrs
+
+from mtframe.config.config import Config
+from mtframe.errors import MtframeError
+
+
+class Variant(NamedTuple):
+    name: str
+    changes: Sequence[str]  # each is +NAME, -NAME or section.key=value
+    config: Config
+
+
+def plan_variants(
+    base: Config, toggles: Sequence[str] = (), sweeps: Sequence[str] = (), combinations: Sequence[str] = ()
+) -> list[Variant]:
+    """All checked. With nothing asked for, each plugin that can be off is switched off in turn."""
+    if base.data.test is not None and not base.data.test:
+        raise MtframeError(f"{base.path}: an ablation needs a test set. Name one in [data] test.")
+    single = [_toggled(base, name) for name in toggles] + [each for sweep in sweeps for each in _swept(sweep)]
+    if not single and not combinations:
+        single = [f"-{name}" for name in _optional(base)]
+    named: dict[str, list[str]] = {change: [change] for change in single}
+    for name, changes in map(_combined, combinations):
+        if named.setdefault(name, changes) != changes:
+            raise MtframeError(f"Two variants are named '{name}'. Rename one.")
+    if not named:
+        raise MtframeError(f"{base.path} has no plugin that can be off. Name one to try with --toggle.")
+    return [Variant(name, changes, _changed(base, name, changes)) for name, changes in named.items()]
+
+
+def _optional(config: Config) -> list[str]:
+    needs_its_table = len(config.parts["tables"]) == 1 and config.decoder.create().uses_tables
+    sections = [section for section in config.parts if section != "tables" or not needs_its_table]
+    names = [component.name for section in sections for component in config.parts[section]]
+    return [*names, config.reranker.name] if config.reranker else names
+
+
+def _toggled(config: Config, name: str) -> str:
+    parts = [component for components in config.parts.values() for component in components]
+    only = [config.decoder, config.aligner, config.reranker, config.tuner if config.tuning.enabled else None]
+    in_use = {component.name for component in (*parts, *only) if component}
+    for components in (config.tokenizers, config.casers):
+        in_use |= {components[0].name} & {components[1].name}
+    return f"-{name}" if name in in_use else f"+{name}"
+
+
+def _swept(sweep: str) -> list[str]:
+    key, _, text = sweep.partition("=")
+    values = list(_split(text, ","))
+    if not key.strip() or not values:
+        raise MtframeError(f"--sweep {sweep}: write it like decoder.distortion_limit=0,3,6.")
+    return [f"{key.strip()}={value}" for value in values]
+
+
+def _combined(text: str) -> tuple[str, list[str]]:
+    # A colon after an equals sign may be a value's, as in C:/corpus, unless a space follows it.
+    named = re.fullmatch(r"([^=]*?):(.*)", text, re.DOTALL) or re.fullmatch(r"(\S*):\s(.*)", text, re.DOTALL)
+    name, rest = named.groups() if named else ("", text)
+    changes = list(_split(rest, " \t\n"))
+    if not changes or any(change[0] not in "+-" and "=" not in change for change in changes):
+        raise MtframeError(
+            f"--variant '{text}': write it like 'my row: +NAME -NAME section.key=value'. The name is optional."
+        )
+    return name.strip() or " ".join(changes), changes
+
+
+def _split(text: str, separators: str) -> Iterator[str]:
+    """At separators outside TOML's quotes and brackets."""
+    depth = start = 0
+    for token in re.finditer(r""""(?:\\.|[^"\\])*"|'[^']*'|.|\Z""", text, re.DOTALL):
+        depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+        if not token[0] or (not depth and token[0] in separators):
+            if piece := text[start : token.start()].strip():
+                yield piece
+            start = token.end()
+
+
+def _changed(base: Config, name: str, changes: Sequence[str]) -> Config:
+    off = [change[1:] for change in changes if change[0] == "-"]
+    try:
+        config = _without_weights(base, off).changed(
+            [change[1:] for change in changes if change[0] == "+"],
+            off,
+            [change for change in changes if change[0] not in "+-"],
+        )
+        if config.data.test != base.data.test:
+            raise MtframeError("it has other test sets than the base, so the two cannot be compared.")
+        if config.reranker and getattr(config.reranker.plugin_class.cls, "reads_references", False):
+            raise MtframeError(f"'{config.reranker.name}' reads the references, so it cannot translate.")
+    except MtframeError as error:
+        raise type(error)(f"The variant '{name}': {error}") from None
+    return config
+
+
+def _without_weights(config: Config, features: Sequence[str]) -> Config:
+    """A starting weight for a feature that is off would be refused as misspelt."""
+    kept = {
+        name: each for name, each in config.tuning.weights.items() if name.partition(".")[0] not in features
+    }
+    return attrs.evolve(config, table={**config.table, "tune": {**config.table["tune"], "weights": kept}})

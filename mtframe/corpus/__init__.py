@@ -1,0 +1,1 @@
+"""Reading corpora, holding sets out of them, and preparing them for training."""

@@ -1,0 +1,1 @@
+"""Word links: lexical tables, IBM Model 1, and symmetrisation."""

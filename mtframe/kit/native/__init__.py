@@ -1,1 +1,0 @@
-"""Turning a feature's Python method into a C function that the search can call."""

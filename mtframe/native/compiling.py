@@ -1,0 +1,139 @@
+"""Compiling a feature's methods, once for each version of their code, or saying why that cannot be done."""
+
+import hashlib
+import re
+import types
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from mtframe.native.entry import OptionArrays, entry, namespace
+from mtframe.native.kernel import c_function
+from mtframe.native.kernel_cache import kernel_folder
+from mtframe.native.pointers import packable
+from mtframe.native.reading import fingerprint, globals_read, is_helper
+from mtframe.native.sources import source_digest
+
+SIGNATURE = numba.int64(numba.int64, numba.int64, numba.int64, numba.int64)
+_compiled: dict[str, Any] = {}
+
+
+class NotCompilableError(Exception):
+    """The message completes "it runs as Python because"."""
+
+
+def readable_attributes(feature: Any, names: Iterable[str]) -> tuple[Any, ...]:
+    """What stands for `self`: a named tuple of the packable attributes among these."""
+    values = {name: value for name in names if packable(value := getattr(feature, name, None))}
+    return _attributes_class(tuple(values))(values.values())
+
+
+def layout(value: Any) -> Any:
+    """Values of equal layouts have the same type in numba."""
+    if isinstance(value, tuple):
+        return getattr(value, "_fields", None), *map(layout, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.writeable
+    return type(value).__name__
+
+
+def compile_feature(
+    feature: Any, method: Any, finish: Any, stateful: bool, values: tuple[tuple[Any, ...], OptionArrays]
+) -> int:
+    """The address of the feature's C function, for data of the same layout as `values`."""
+    width = len(feature.score_names)
+    facts = [source_digest(__name__), width, stateful, layout(values), fingerprint((method, finish), set())]
+    digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+    if digest in _compiled:
+        return int(_compiled[digest].address)
+    # A refusal names a line, so it lasts only while the method stays in its place.
+    refusal = kernel_folder() / f"{digest}-{method.__code__.co_firstlineno}.refused"
+    if refusal.is_file():
+        raise NotCompilableError(_reason(refusal.read_text("utf-8"), feature))
+    jitted: dict[Any, Any] = {}
+    try:
+        scoring, finishing = _jit(method, digest, jitted), finish and _jit(finish, digest, jitted)
+        scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            _compiled[digest] = c_function(_copy(entry, scope, digest), SIGNATURE, digest)
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        complaint = re.sub(r"\x1b\[[\d;]*m", "", str(error)) or type(error).__name__
+        # Only numba's own verdict is kept: any other error may be gone next time.
+        if type(error).__module__.startswith("numba."):
+            refusal.parent.mkdir(parents=True, exist_ok=True)
+            refusal.write_text(complaint, "utf-8")
+        raise NotCompilableError(_reason(complaint, feature)) from None
+    return int(_compiled[digest].address)
+
+
+@cache
+def _attributes_class(names: tuple[str, ...]) -> type[tuple[Any, ...]]:
+    # As much of a named tuple as numba asks for. A real one would refuse names like `_table`.
+    return type("Attributes", (tuple,), {"_fields": names, "_asdict": None})
+
+
+def _copy(function: Any, scope: Mapping[str, Any], digest: str) -> Any:
+    copy = types.FunctionType(
+        function.__code__, dict(scope), function.__name__, function.__defaults__, function.__closure__
+    )
+    # Cached code is linked by name, so two features' functions must never share one.
+    copy.__qualname__ = f"{function.__name__}_{digest}"
+    return copy
+
+
+def _jit(function: Any, digest: str, jitted: dict[Any, Any]) -> Callable[..., Any]:
+    """With the plain functions of its package that it calls. Indices are checked, as they are in Python."""
+    if function not in jitted:
+        copy = _copy(function, function.__globals__, f"{len(jitted)}_{digest}")
+        jitted[function] = numba.njit(boundscheck=True, forceinline=True, no_cpython_wrapper=True)(copy)
+        for name, value in globals_read(function).items():
+            if is_helper(value, function):
+                copy.__globals__[name] = _jit(value, digest, jitted)
+    return jitted[function]
+
+
+def _reason(complaint: str, feature: Any) -> str:
+    """numba's complaint, in the author's terms."""
+    if unknown := re.search(r"Unknown attribute '(\w+)' of type (CompiledPhrase|Attributes)", complaint):
+        if unknown[2] == "CompiledPhrase":
+            return f"it reads phrase.{unknown[1]}, and only ids and numbers can be compiled"
+        return _unreadable(unknown[1], feature)
+    if written := re.search(r"Cannot resolve setattr: \(Attributes.*\)\.(\w+) =", complaint):
+        return f"it sets self.{written[1]}"
+    if unknown := re.search(r"Untyped global name '(\w+)'", complaint):
+        return f"it uses {unknown[1]}, which numba cannot compile"
+    if unknown := re.search(r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'", complaint):
+        return (
+            f"it uses {unknown[2]}.{unknown[1]}. A function of your own is compiled if imported by its name"
+        )
+    if "yield in a closure" in complaint:
+        return "it has a generator expression. A loop would be compiled"
+    if "_as_state" in complaint:
+        return "its state is not an int"
+    if re.search(r"Function\(<function (store|store_final)\b", complaint):
+        return "what it returns is not always a number, or a tuple of numbers"
+    lines = [line.strip() for line in complaint.splitlines() if line.strip() and "Failed in" not in line]
+    place = re.search(r'File ".*", line (\d+)', complaint)
+    return (
+        f"numba says: {lines[0][:200].rstrip('.:') if lines else ''}{f' (line {place[1]})' if place else ''}"
+    )
+
+
+def _unreadable(name: str, feature: Any) -> str:
+    if not hasattr(feature, name):
+        return f"it reads self.{name}, which is not set"
+    value = getattr(feature, name)
+    if isinstance(value, types.MethodType | types.FunctionType):
+        return f"it calls self.{name}. A plain function, called as {name}(self, ...), would be compiled"
+    if isinstance(value, np.ndarray):
+        if value.flags.c_contiguous:
+            return f"it reads self.{name}, an array of {value.dtype}, not of numbers"
+        return f"it reads self.{name}, an array that is not contiguous. Keep a copy of it"
+    return f"it reads self.{name}, a {type(value).__name__}, and only numbers and arrays can be compiled"

@@ -1,1 +1,0 @@
-"""From a config to a trained system: registry, cached steps, tuning, translating."""

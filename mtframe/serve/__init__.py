@@ -1,1 +1,0 @@
-"""A translator behind LibreTranslate's HTTP API."""

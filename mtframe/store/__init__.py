@@ -1,0 +1,1 @@
+"""What is kept on disk: cached steps and model folders."""

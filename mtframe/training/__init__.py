@@ -1,0 +1,1 @@
+"""A run: training each plugin, tuning and testing."""

@@ -1,0 +1,108 @@
+"""Translating a test set, and scoring it."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtframe.config.config import Config
+from mtframe.contracts.task import Findings, TestedSet
+from mtframe.corpus.data import Row
+from mtframe.kit.storage import load_array, save_array
+from mtframe.registry import kinds
+from mtframe.registry.components import Component, LoadedComponent
+from mtframe.registry.options import describe_options
+from mtframe.training.tuning_text import checked_statistics
+from mtframe.translation.frontend import Frontend
+from mtframe.translation.spec import load_metric
+from mtframe.translation.system import System, translate_anywhere
+from mtframe.values.ragged import Array
+from mtframe.values.translation import Translation
+from mtframe.values.workers import Workers
+
+UNKNOWN_WORDS_LISTED = 100
+
+
+class Tested(NamedTuple):
+    """A folder that `evaluate` has filled."""
+
+    folder: Path
+
+    @property
+    def texts(self) -> list[str]:
+        return (self.folder / "translations.txt").read_bytes().decode().split("\n")[:-1]
+
+    @property
+    def scores(self) -> dict[str, Any]:
+        return dict(json.loads((self.folder / "scores.json").read_bytes()))
+
+    @property
+    def tables(self) -> dict[str, list[list[str]]]:
+        """The task's findings, for the report."""
+        return dict(json.loads((self.folder / "tables.json").read_bytes()))
+
+    def statistics(self, metric: str) -> Array:
+        return load_array(self.folder, f"metric-{metric}", np.float64, 2)
+
+
+def reported_metrics(config: Config, frontend: Frontend) -> list[LoadedComponent]:
+    """The one that the run aims at, and then those that every test reports."""
+    others = [
+        load_metric(Component(each.name, each, {}), frontend)
+        for each in config.registry.of_kind(kinds.METRIC)
+        if each.name != config.metric.name
+        and not any(option["required"] for option in describe_options(each.cls))
+    ]
+    return [
+        load_metric(config.metric, frontend),
+        *(each for each in others if each.plugin.is_always_reported()),
+    ]
+
+
+def evaluate(
+    system: System, config: Config, rows: Sequence[Row], seen: Sequence[bool], workers: Workers, folder: Path
+) -> None:
+    sources = [row[0] for row in rows]
+    references = [row[1:] for row in rows]
+    task = config.task.component
+    started = time.perf_counter()
+    found = translate_anywhere(system, sources, max(1, task.cls.findings_nbest), workers)
+    translations = list(workers.track(found, "Translating", len(rows)))
+    seconds = time.perf_counter() - started
+    texts = [one_line(each[0].text) for each in translations]
+    (folder / "translations.txt").write_bytes("".join(text + "\n" for text in texts).encode())
+    scores: dict[str, Any] = {}
+    for metric in reported_metrics(config, system.frontend):
+        with metric.plugin_class.blamed("scoring"):
+            statistics = checked_statistics(metric.plugin.statistics_all(texts, references), len(rows))
+            score = float(metric.plugin.score(statistics.sum(axis=0)))
+            scores |= metric.plugin.results(score, len(references[0]))
+        save_array(folder, f"metric-{metric.name}", statistics.astype(np.float64))
+    scores["sentences"] = len(rows)
+    scores |= _unknown_words(system, [each[0] for each in translations])
+    scores["sentences_per_second"] = round(len(rows) / seconds, 1)
+    with task.plugin_class.blamed("studying a test"):
+        findings = Findings()
+        if task.cls.findings_nbest:
+            findings = task.create().findings(TestedSet(sources, references, translations, seen))
+        (folder / "scores.json").write_text(json.dumps({**findings.figures, **scores}), "utf-8")
+        (folder / "tables.json").write_text(json.dumps(dict(findings.tables)), "utf-8")
+
+
+def one_line(text: str) -> str:
+    """For output that has a line for each line. A text from a memory may hold line breaks."""
+    return text.replace("\r\n", " ").replace("\n", " ")
+
+
+def _unknown_words(system: System, translations: Sequence[Translation]) -> dict[str, Any]:
+    words = [word for translation in translations for word in translation.source_words]
+    unknown = Counter(word for word in words if word not in system.vocabulary)
+    return {
+        "source_words": len(words),
+        "unknown_words": unknown.total(),
+        "commonest_unknown_words": dict(unknown.most_common(UNKNOWN_WORDS_LISTED)),
+    }

@@ -1,0 +1,1 @@
+"""What a decoder is handed: a batch's translation options, and their scores."""

@@ -1,0 +1,1 @@
+"""The values that the core and the plugins pass to each other."""

@@ -1,0 +1,1 @@
+"""Moses's phrase and reordering tables as text."""

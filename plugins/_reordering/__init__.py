@@ -1,0 +1,1 @@
+"""What the reordering classifiers share: their features, selection and storage."""

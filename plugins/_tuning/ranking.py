@@ -1,0 +1,49 @@
+"""The base of tuners that learn to order each list as BLEU does. Importing it is cheap."""
+
+from abc import abstractmethod
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from mtframe import Array, Tuner, TuningSet, Weights, option
+
+if TYPE_CHECKING:
+    from mtframe_plugins._tuning.matrix import Space
+
+
+@attrs.define
+class RankingTuner(Tuner):
+    """Write `rank`. This class turns what it learns into weights that are safe to decode with."""
+
+    takes_sparse = True
+
+    interpolation: float = option(
+        0.7,
+        "In tuning, the share of the way from the last weights to the learned ones. A second pass takes 1.",
+        minimum=0,
+        maximum=1,
+    )
+    standardize: bool = option(True, "Learn on dense scores that are scaled to vary equally within lists.")
+    fit_length: bool = option(
+        True, "Then shift the weights towards longer or shorter output, for the highest corpus BLEU."
+    )
+
+    @abstractmethod
+    def rank(self, space: "Space", gains: Array, random: np.random.Generator) -> Array:
+        """A vector, of any length, under which rows with higher gains score higher. Gains are BLEU+1."""
+
+    def learn(self, tuning: TuningSet) -> Weights:
+        from mtframe.kit.bleu import sentence_bleu
+        from mtframe_plugins._tuning.matrix import Space
+        from mtframe_plugins._tuning.steps import step_towards
+
+        space = Space.of(tuning.lists, self.standardize)
+        learned = self.rank(space, sentence_bleu(tuning.statistics), np.random.default_rng(tuning.seed))
+        vector = step_towards(tuning, space, learned, self.interpolation, self.fit_length)
+        return space.weights(vector, tuning.weights)
+
+    def fit(self, tuning: TuningSet, folder: Path) -> None:
+        # Nothing is decoded with a second pass's weights, so there is no reason to hold back.
+        Tuner.fit(attrs.evolve(self, interpolation=1.0), tuning, folder)

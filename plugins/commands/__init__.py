@@ -1,0 +1,1 @@
+"""Commands beyond `run`, `translate`, `ablate` and `plugins`."""

@@ -1,0 +1,108 @@
+"""An aligner outside a run, as `mtframe align` trains, saves and opens it.
+
+Its folder holds MANIFEST, the two vocabularies, and in `model` what the plugin wrote.
+"""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from mtframe import Corpus, MtframeError, Ragged, TrainingContext, Vocabulary, Workers
+from mtframe.engine import ALIGNER, Component, LoadedComponent, Registry, option_fields, plain
+
+FORMAT = 1
+MANIFEST = "aligner.json"
+_CONTENTS = {MANIFEST, "source.vocabulary", "target.vocabulary", "model"}
+
+
+def choose_aligner(registry: Registry, name: str | None, options: dict[str, Any]) -> Component:
+    plugin_class = registry.find(name, ALIGNER, "--use") if name else registry.default(ALIGNER)
+    return Component.checked(
+        plugin_class.name, plugin_class, options, f"The aligner '{plugin_class.name}'", Path()
+    )
+
+
+def train_aligner(component: Component, corpus: Corpus, folder: Path, workers: Workers) -> None:
+    """Fills the empty `folder`. Pairs with an empty side are left out."""
+    usable = np.flatnonzero(corpus.source.lengths * corpus.target.lengths)
+    (folder / "model").mkdir()
+    with TemporaryDirectory() as scratch, component.plugin_class.blamed("training"):
+        pairs = corpus if len(usable) == len(corpus) else corpus.take(usable)
+        component.create().train(
+            TrainingContext(pairs, workers=workers, scratch=Path(scratch)), folder / "model"
+        )
+    corpus.source.vocabulary.save(folder / "source.vocabulary")
+    corpus.target.vocabulary.save(folder / "target.vocabulary")
+    manifest = {
+        "format": FORMAT,
+        "plugin": component.plugin_class.name,
+        "version": component.cls.version,
+        "options": plain(component.all_options()),
+    }
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")
+
+
+def open_aligner(folder: Path, registry: Registry, changes: dict[str, Any]) -> LoadedComponent:
+    """`changes` may set the options that training does not depend on."""
+    path = folder / MANIFEST
+    if not path.is_file():
+        raise MtframeError(f"There is no {path}. Give a folder that `mtframe align --save` wrote.")
+    try:
+        manifest = json.loads(path.read_bytes())
+        if manifest["format"] != FORMAT:
+            raise MtframeError(
+                f"{path} has format {manifest['format']}, and this mtframe reads format {FORMAT}. "
+                "Upgrade mtframe, or train the aligner again."
+            )
+        name, version, options = str(manifest["plugin"]), manifest["version"], dict(manifest["options"])
+        source, target = (Vocabulary.load(folder / f"{side}.vocabulary") for side in ("source", "target"))
+    except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
+        raise MtframeError(
+            f"{folder} is damaged ({type(error).__name__}: {error}). Copy it again, or train it again."
+        ) from None
+    plugin_class = registry.find(name, ALIGNER, str(path))
+    if version != plugin_class.cls.version:
+        raise MtframeError(
+            f"{folder} was trained by version {version} of '{name}', and version {plugin_class.cls.version} is "
+            "installed. Train it again."
+        )
+    for key, field in option_fields(plugin_class.cls).items():
+        if key in changes and field.metadata.get("trains", True) and changes[key] != options.get(key):
+            raise MtframeError(f"{folder} was trained with another '{key}'. To change it, train again.")
+    component = Component.checked(name, plugin_class, options | changes, f"The aligner in {folder}", None)
+    return component.load(folder / "model", source_vocabulary=source, target_vocabulary=target)
+
+
+def apply_aligner(aligner: LoadedComponent, corpus: Corpus, workers: Workers) -> Ragged:
+    with aligner.plugin_class.blamed("aligning"):
+        links: Ragged = aligner.plugin.align(corpus, workers)
+        if links.rows != len(corpus):
+            raise aligner.plugin_class.fault(f"gave {links.rows} rows of links for {len(corpus)} pairs.")
+    return links
+
+
+def check_destination(folder: Path) -> None:
+    """That saving there replaces nothing but an earlier aligner."""
+    names = {path.name for path in folder.iterdir()} if folder.is_dir() else None
+    if folder.exists() and names not in (set(), _CONTENTS):
+        raise MtframeError(f"{folder} exists, and is not just a saved aligner. Give --save a new folder.")
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """An empty folder whose contents go to `folder` if the block succeeds."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.resolve().parent) as temporary:
+        yield Path(temporary)
+        check_destination(folder)
+        # The manifest goes first and comes last, so that half a model never opens.
+        (folder / MANIFEST).unlink(missing_ok=True)
+        shutil.rmtree(folder / "model", ignore_errors=True)
+        for name in [*sorted(_CONTENTS - {MANIFEST}), MANIFEST]:
+            (Path(temporary) / name).replace(folder / name)

@@ -1,0 +1,1 @@
+"""Ways to share a run's work with other machines."""

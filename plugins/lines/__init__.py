@@ -1,0 +1,1 @@
+"""Steps around the translation of whole lines."""

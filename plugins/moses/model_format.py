@@ -1,0 +1,24 @@
+"""A moses.ini as a MODEL."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mtframe import ModelFormat, Weights
+
+if TYPE_CHECKING:
+    from mtframe.engine import SystemSpec
+
+
+class MosesIniFormat(ModelFormat):
+    """Opens a moses.ini with its text tables and language models, wherever a command takes a MODEL."""
+
+    name = "moses_ini"
+
+    def recognizes(self, path: Path) -> bool:
+        return path.is_file()
+
+    def read(self, path: Path, plugin_files: Iterable[Path]) -> "tuple[SystemSpec, Weights]":
+        from mtframe_plugins.moses.system import read_moses_system
+
+        return read_moses_system(path, plugin_files)

@@ -1,0 +1,93 @@
+"""Moses's markup in a line of input: `ein <x translation="big dog||hound" prob="0.8||0.2">hund</x> <wall/>`.
+
+It only looks like XML: there are no entities, comments or declarations, and nothing is unescaped.
+"""
+
+import re
+from typing import NamedTuple
+
+from mtframe import MtframeError
+
+_TAG = re.compile(r"<([^>]*)>")
+_ATTRIBUTE = re.compile(r'(?<![\w-])([\w-]+) ?= ?"((?:\\"|[^"])*)"')
+_UNSUPPORTED = ("zone", "ne", "update", "weight-overwrite", "coord", "dlt")
+
+
+class Suggestion(NamedTuple):
+    start: int
+    end: int  # one past the last source word
+    target: list[str]
+    probability: float
+
+
+class Marked(NamedTuple):
+    words: list[str]
+    suggestions: list[Suggestion]
+    walls: list[int]  # the words that nothing before them may be reordered across
+
+
+def parse_markup(line: str) -> Marked:
+    try:
+        return _parse(line)
+    except ValueError as error:
+        raise MtframeError(f"In the markup of the line that starts '{line[:60]}', {error}") from None
+
+
+def _parse(line: str) -> Marked:
+    marked = Marked([], [], [])
+    if line.rfind("<") > line.rfind(">"):
+        raise ValueError("a '<' opens no tag. Write it as &lt;.")
+    opened: list[tuple[str, str, int]] = []
+    for index, piece in enumerate(_TAG.split(line)):
+        if index % 2 == 0:
+            marked.words.extend(piece.split())
+            continue
+        tag = piece.strip()
+        name, _, attributes = tag.strip("/").partition(" ")
+        if not name:
+            raise ValueError("a tag has no name. Write '<' as &lt;.")
+        if name in _UNSUPPORTED:
+            raise ValueError(f"<{name}> is not supported. Translations and <wall/> are.")
+        if not tag.startswith("/"):
+            opened.append((name, attributes, len(marked.words)))
+        if tag.startswith("/") or tag.endswith("/"):
+            if not opened or opened[-1][0] != name:
+                raise ValueError(f"</{name}> closes no <{name}>. Close tags in the reverse of their order.")
+            _add(marked, *opened.pop())
+    if opened:
+        raise ValueError(f"<{opened[-1][0]}> is not closed. Close it.")
+    if any(each.end > len(marked.words) for each in marked.suggestions):
+        raise ValueError("a span ends after the last word. Count from 0.")
+    return marked
+
+
+def _add(marked: Marked, name: str, text: str, start: int) -> None:
+    attributes, end = dict(_ATTRIBUTE.findall(text)), len(marked.words)
+    if attributes.get("span") and name != "wall":
+        span = re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", attributes["span"])
+        if not span or int(span[2] or span[1]) < int(span[1]):
+            raise ValueError('a span is malformed. Write span="2" or span="2-4".')
+        start, end = int(span[1]), int(span[2] or span[1]) + 1
+    if name == "wall":
+        marked.walls.extend(range(start, end + 1))
+        return
+    given = [attributes[key] for key in ("translation", "english") if attributes.get(key)]
+    targets = [target.split() for value in given for target in value.split("||")]
+    probabilities = attributes["prob"].split("||") if attributes.get("prob") else ["1"] * len(targets)
+    if len(probabilities) != len(targets):
+        raise ValueError(
+            f"<{name}> has {len(targets)} translations and {len(probabilities)} of prob. Match them."
+        )
+    if targets and start == end:
+        raise ValueError(f"<{name}> has a translation but no words. Put them between <{name}> and </{name}>.")
+    for target, probability in zip(targets, probabilities, strict=True):
+        marked.suggestions.append(Suggestion(start, end, target, _probability(probability)))
+
+
+def _probability(text: str) -> float:
+    try:
+        if 0 <= float(text) < 1e30:
+            return float(text)
+    except ValueError:
+        pass
+    raise ValueError(f"prob has '{text[:20]}'. Write a number from 0 up, not a log.")

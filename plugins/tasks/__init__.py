@@ -1,0 +1,1 @@
+"""Kinds of job, each with the settings that suit it."""
