@@ -36,9 +36,11 @@ def planted_lists(sentences: int, nbest: int, features: int) -> tuple[TuningSet,
     wrong = random.random((len(values), WORDS)) < 1 / (1 + np.exp(quality / quality.std() / 2))[:, None]
     reference = random.integers(vocabulary["1"], len(vocabulary), (sentences, WORDS))
     target = as_text(np.where(wrong, vocabulary["0"], reference.repeat(nbest, axis=0)), vocabulary)
-    references, bounds = [as_text(reference, vocabulary)], np.arange(sentences + 1) * nbest
+    references = [as_text(reference, vocabulary)]
+    bounds = np.arange(sentences + 1) * nbest
     lists = NBestLists(references[0], bounds, target, names, values)
-    counts, uniform = statistics(target, bounds, references), dict.fromkeys(names, 1.0)
+    counts = statistics(target, bounds, references)
+    uniform = dict.fromkeys(names, 1.0)
     tuning = TuningSet(lists, references, counts, uniform, workers=Workers(1))
     return tuning, dict(zip(names, planted, strict=True))
 

@@ -18,11 +18,14 @@ import numpy as np
 from mtframe import Corpus, TrainingContext, Workers
 from mtframe_plugins.features.ngram_hits import NgramHits
 
-WORDS_IN_LINE, VOCABULARY, LINES_AT_ONCE = 25, 300_000, 10_000
+WORDS_IN_LINE = 25
+VOCABULARY = 300_000
+LINES_AT_ONCE = 10_000
 
 
 def write_text(path: Path, words: int) -> None:
-    random, letters = np.random.default_rng(1), str.maketrans("0123456789", "etaoinshrd")
+    random = np.random.default_rng(1)
+    letters = str.maketrans("0123456789", "etaoinshrd")
     spellings = np.array([f"w{rank}s".translate(letters) for rank in range(VOCABULARY)], object)
     with path.open("w", encoding="utf-8") as file:
         for done in range(0, words // WORDS_IN_LINE, LINES_AT_ONCE):
@@ -46,7 +49,8 @@ def measure(text: Path, memory: int) -> tuple[float, float, int]:
     with tempfile.TemporaryDirectory(dir=text.parent) as scratch:
         count(None, memory, Path(scratch) / "warm")  # compiles or loads the kernels
         Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
-        before, started = megabytes("VmRSS"), time.process_time()
+        before = megabytes("VmRSS")
+        started = time.process_time()
         ngrams = count(text, memory, Path(scratch))
         return time.process_time() - started, megabytes("VmHWM") - before, ngrams
 
@@ -55,7 +59,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--words", type=int, default=2_000_000)
     parser.add_argument("--memory", type=int, default=64, help="the budget, in megabytes")
-    sizes, failed = parser.parse_args(), False
+    sizes = parser.parse_args()
+    failed = False
     with tempfile.TemporaryDirectory() as folder:
         for words in (sizes.words, 10 * sizes.words):
             write_text(Path(folder) / "text", words)

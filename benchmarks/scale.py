@@ -33,7 +33,9 @@ from mtframe.training.experiment import Experiment
 
 LANGUAGES = ("fr", "en")
 STEPS = ("prepare", "align", "tables.extracted", "reordering.lexicalized", "features.lm")
-LENGTHS, WORDS_AT_EACH_LENGTH, SHORT_LINE = (10, 20, 40, 80, 160, 320, 640, 1280), 12_800, 3
+LENGTHS = (10, 20, 40, 80, 160, 320, 640, 1280)
+WORDS_AT_EACH_LENGTH = 12_800
+SHORT_LINE = 3
 SMALL = Path(mtframe.__file__).parent / "data" / "small"
 
 
@@ -54,7 +56,8 @@ def recombined(rows: list[list[str]]) -> Iterator[str]:
     """
     yield from map(" ".join, rows)
     once = {word for word, count in Counter(word for row in rows for word in row).items() if count == 1}
-    chance, turn = random.Random(1), 0
+    chance = random.Random(1)
+    turn = 0
     while turn := turn + 1:
         for index, other in enumerate(chance.sample(rows, len(rows))):
             words = rows[index][: len(rows[index]) // 2] + other[len(other) // 2 :]
@@ -87,7 +90,8 @@ def experiment_in(folder: Path) -> Experiment:
 
 def measure(folder: Path, step: str) -> tuple[float, float, float]:
     """Processor seconds, and the peaks of own and resident megabytes."""
-    peak, done = [0.0, 0.0], threading.Event()
+    peak = [0.0, 0.0]
+    done = threading.Event()
 
     def watch() -> None:
         while not done.wait(0.01):
@@ -98,7 +102,8 @@ def measure(folder: Path, step: str) -> tuple[float, float, float]:
     section, _, name = step.partition(".")
     if experiment and name:
         _ = experiment.alignments  # whose files are checked first
-    watcher, started = threading.Thread(target=watch, daemon=True), time.process_time()
+    watcher = threading.Thread(target=watch, daemon=True)
+    started = time.process_time()
     watcher.start()
     if experiment is None:
         experiment_in(folder)
@@ -116,10 +121,8 @@ def measure(folder: Path, step: str) -> tuple[float, float, float]:
 def describe(folder: Path) -> str:
     corpus = experiment_in(folder).prepared.corpus
     sides = (corpus.source, corpus.target)
-    words, distinct = (
-        sum(len(side.tokens.values) for side in sides),
-        sum(len(side.vocabulary) for side in sides),
-    )
+    words = sum(len(side.tokens.values) for side in sides)
+    distinct = sum(len(side.vocabulary) for side in sides)
     disk = sum(path.stat().st_size for path in (folder / "cache").rglob("*")) >> 20
     return f"{len(corpus):,} pairs trained on, {words:,} words, {distinct:,} distinct; {disk:,} MB of steps"
 
@@ -187,7 +190,8 @@ def stream_lines(model: Path, words: list[str], count: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     commands = parser.add_subparsers(required=True)
-    training, decoding = commands.add_parser("train"), commands.add_parser("decode")
+    training = commands.add_parser("train")
+    decoding = commands.add_parser("decode")
     training.add_argument("hansards", type=Path)
     training.add_argument("--pairs", type=int, nargs="+", default=[30_000, 300_000, 3_000_000])
     training.add_argument("--memory", default="4GB", help="the budget")

@@ -58,15 +58,18 @@ def induce_classes(sentences: Ragged, vocabulary_size: int, classes: int) -> Arr
 
 def _start(sentences: Ragged, counts: Array, words: Array, classes: int) -> Clustering:
     """Words are dealt out to the classes in order of frequency."""
-    size, width = len(counts), FIRST_WORD + classes
+    size = len(counts)
+    width = FIRST_WORD + classes
     assigned = np.full(size, UNKNOWN, np.int32)
-    assigned[words], assigned[BEGIN] = FIRST_WORD + np.arange(len(words)) % classes, BEGIN
+    assigned[words] = FIRST_WORD + np.arange(len(words)) % classes
+    assigned[BEGIN] = BEGIN
     tokens = np.insert(sentences.values, sentences.bounds, BEGIN).astype(np.int64)
     pairs, seen = np.unique(tokens[:-1] * size + tokens[1:], return_counts=True)
     left, right = np.divmod(pairs, size)
     bigrams = np.zeros((width, width), np.int64)
     np.add.at(bigrams, (assigned[left], assigned[right]), seen)
-    repeats, differ = np.zeros(size, np.int64), left != right
+    repeats = np.zeros(size, np.int64)
+    differ = left != right
     repeats[left[~differ]] = seen[~differ]
 
     def side(word: Array, neighbour: Array, matrix: Array) -> Side:
@@ -99,7 +102,9 @@ def _gather(side: Side, classes: Array, word: int) -> None:
 @inner
 def _count_in(state: Clustering, word: int, sign: int) -> None:
     """Adds the word's tokens to its class, or takes them out. `after.bigrams` stays `before`'s transpose."""
-    own, before, after = state.classes[word], state.before, state.after
+    own = state.classes[word]
+    before = state.before
+    after = state.after
     for other in range(len(state.sizes)):
         preceding = before.by_class[other] + (state.repeats[word] if other == own else 0)
         if preceding:
@@ -127,14 +132,17 @@ def _add_gains(side: Side, table: Array, gains: Array) -> None:
 @lean_kernel
 def _exchange(state: Clustering, words: Array) -> int:
     """One pass. Returns how many tokens changed class."""
-    moved, gains, table = 0, state.gains, state.table
+    moved = 0
+    gains = state.gains
+    table = state.table
     for index in range(len(words)):
         word = words[index]
         _gather(state.before, state.classes, word)
         _gather(state.after, state.classes, word)
         _count_in(state, word, -1)
         for joined in range(FIRST_WORD, len(gains)):
-            size, cell = state.sizes[joined], state.before.bigrams[joined, joined]
+            size = state.sizes[joined]
+            cell = state.before.bigrams[joined, joined]
             added = state.before.by_class[joined] + state.after.by_class[joined] + state.repeats[word]
             gains[joined] = 2 * (_f(table, size) - _f(table, size + state.counts[word]))
             gains[joined] += _f(table, cell + added) - _f(table, cell)

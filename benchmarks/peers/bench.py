@@ -91,7 +91,10 @@ def fastest(*timers: Callable[[], float], rounds: int) -> list[float]:
 class Bench:
     def __init__(self, name: str, data: Path, work: Path, peers: Peers, rounds: int) -> None:
         folder, self.source = CORPORA[name]
-        self.data, self.work, self.peers, self.rounds = data / folder, work, peers, rounds
+        self.data = data / folder
+        self.work = work
+        self.peers = peers
+        self.rounds = rounds
         work.mkdir(parents=True, exist_ok=True)
         for part in ("train", "tune", "test"):
             sides = [self.read(f"{part}.{language}.gz") for language in (self.source, "en")]

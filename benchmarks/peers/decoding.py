@@ -64,7 +64,8 @@ def against_moses2(bench: Bench) -> Iterator[Row]:
 def _exported(bench: Bench) -> tuple[Path, Path]:
     """Our moses.ini, and one that differs in having the language model as KenLM's probing binary."""
     script = bench.peers.path("moses", "scripts/training/filter-model-given-input.pl")
-    whole, cut = bench.work / "exported", bench.work / "filtered"
+    whole = bench.work / "exported"
+    cut = bench.work / "filtered"
     if not (cut / "binary.ini").exists():
         for folder in (whole, cut):
             shutil.rmtree(folder, ignore_errors=True)
@@ -92,7 +93,8 @@ def _ours(bench: Bench, ini: Path, pops: int) -> Setting:
 
 
 def _theirs(bench: Bench, ini: Path, pops: int) -> Setting:
-    source, nbest = bench.work / f"test.{bench.source}", bench.work / "moses2.nbest"
+    source = bench.work / f"test.{bench.source}"
+    nbest = bench.work / "moses2.nbest"
     command = [bench.peers.path("moses", "bin/moses2"), "-f", ini, "-search-algorithm", 1]
     command += ["-cube-pruning-pop-limit", pops, "-s", max(pops, 200)]
     run(*command, "-threads", CORES, "-n-best-list", nbest, 1, stdin=source)

@@ -14,8 +14,10 @@ QUERY_LINES = 200_000
 
 
 def against_kenlm(bench: Bench) -> Iterator[Row]:
-    moses, text = bench.peers.path("moses", "bin"), bench.work / "train.en"
-    arpa, binary = bench.work / "lm.arpa", bench.work / "lm.probing"
+    moses = bench.peers.path("moses", "bin")
+    text = bench.work / "train.en"
+    arpa = bench.work / "lm.arpa"
+    binary = bench.work / "lm.probing"
     ours, theirs = fastest(
         lambda: run(*MTFRAME, "lm", "build", text, "--order", 5, "--arpa", bench.work / "ours.arpa"),
         lambda: run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=text, stdout=arpa),
@@ -38,10 +40,8 @@ def against_kenlm(bench: Bench) -> Iterator[Row]:
         return float(re.findall(r"CPU_excluding_load: (\S+)", report.read_text("utf-8"))[0])
 
     model = read_arpa(arpa)
-    automaton, sentences = (
-        build_automaton(model),
-        Text.from_words(map(str.split, lines)).ids(model.vocabulary),
-    )
+    automaton = build_automaton(model)
+    sentences = Text.from_words(map(str.split, lines)).ids(model.vocabulary)
     ours, theirs = fastest(
         lambda: timed(score_sentences, automaton, sentences), their_seconds, rounds=bench.rounds
     )

@@ -8,7 +8,8 @@ from bench import MTFRAME, Bench, Row, fastest, run
 
 
 def first_line_and_compiling(bench: Bench) -> Iterator[Row]:
-    line, model = bench.write("one-line", bench.lines(f"test.{bench.source}")[:1]), bench.model
+    line = bench.write("one-line", bench.lines(f"test.{bench.source}")[:1])
+    model = bench.model
     first_line, usage = fastest(
         lambda: run(*MTFRAME, "translate", model, stdin=line),
         lambda: run(*MTFRAME, "--help"),

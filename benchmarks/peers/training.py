@@ -15,11 +15,14 @@ TUNING_PROGRAMS = ("moses", "extractor", "mert", "pro", "kbmira", "evaluator")
 
 
 def whole_run(bench: Bench) -> Iterator[Row]:
-    mgiza, folder = bench.peers.path("mgiza"), _fresh(bench, "moses-run")
+    mgiza = bench.peers.path("mgiza")
+    folder = _fresh(bench, "moses-run")
     moses, scripts = bench.peers.path("moses", "bin"), bench.peers.path("moses", "scripts/training")
     for program in TUNING_PROGRAMS:
         bench.peers.path("moses", f"bin/{program}")
-    work, source, threads = bench.work, bench.source, f"-threads {CORES}"
+    work = bench.work
+    source = bench.source
+    threads = f"-threads {CORES}"
     search = f"{threads} -search-algorithm 1 -cube-pruning-pop-limit 400 -s 400"
     steps = [
         run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=work / "train.en", stdout=folder / "lm.arpa"),
@@ -47,7 +50,8 @@ def whole_run(bench: Bench) -> Iterator[Row]:
 
 def alignment(bench: Bench) -> Iterator[Row]:
     """Where there are gold links, their sentences are added at the start, and both error rates are shown."""
-    eflomal, symal = bench.peers.path("eflomal"), bench.peers.path("moses", "bin/symal")
+    eflomal = bench.peers.path("eflomal")
+    symal = bench.peers.path("moses", "bin/symal")
     has_gold = (bench.data / "gold.links").exists()
     sides = [
         bench.write(
@@ -69,11 +73,10 @@ def alignment(bench: Bench) -> Iterator[Row]:
 
 
 def tables(bench: Bench) -> Iterator[Row]:
-    folder, sides = (
-        _fresh(bench, "moses-tables"),
-        [bench.work / f"train.{side}" for side in (bench.source, "en")],
-    )
-    command, links = _train_model(bench, folder), folder / "model/aligned.grow-diag-final-and"
+    folder = _fresh(bench, "moses-tables")
+    sides = [bench.work / f"train.{side}" for side in (bench.source, "en")]
+    command = _train_model(bench, folder)
+    links = folder / "model/aligned.grow-diag-final-and"
     links.parent.mkdir()
     run(*MTFRAME, "align", *sides, stdout=links)
     theirs = run(*command, "-first-step", 4, "-last-step", 7)
@@ -91,7 +94,8 @@ def tables(bench: Bench) -> Iterator[Row]:
 def _our_run(bench: Bench, preset: str, *settings: str) -> tuple[float, dict[str, Any]]:
     """From an empty folder, once a run on the small corpus has compiled the kernels."""
     for config, changes in ((bench.small_config, ()), (bench.config, settings)):
-        out, flags = _fresh(bench, "timed-run"), [f"--set={each}" for each in (f"preset={preset}", *changes)]
+        out = _fresh(bench, "timed-run")
+        flags = [f"--set={each}" for each in (f"preset={preset}", *changes)]
         seconds = run(*MTFRAME, "run", config, "--out", out, "--jobs", CORES, *flags)
     return seconds, json.loads((out / "results.json").read_bytes())
 
@@ -130,7 +134,8 @@ def _symmetrized(bench: Bench, symal: Path, count: int) -> list[str]:
 def _error_rate(found: list[str], gold: list[str]) -> float:
     hits = total = 0
     for line, labels in zip(found[: len(gold)], gold, strict=True):
-        links, sure = set(line.split()), {label for label in labels.split() if "-" in label}
+        links = set(line.split())
+        sure = {label for label in labels.split() if "-" in label}
         hits += len(links & sure) + len(links & set(labels.replace("?", "-").split()))
         total += len(links) + len(sure)
     return 1 - hits / total

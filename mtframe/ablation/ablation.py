@@ -63,7 +63,8 @@ def run_ablation(
         tune_and_test([_seeded(each, seeds) for each in configs], store, workers)
     runner = _Runner(store, workers, seeds, seeds * (len(variants) + 1))
     base = runner.replicates("base", config)
-    finished, failed = {}, {}
+    finished = {}
+    failed = {}
     for variant in variants:
         try:
             finished[variant.name] = runner.replicates(variant.name, variant.config)
@@ -103,13 +104,16 @@ class _Runner:
     test_sets: Mapping[str, Sequence[Row]] = attrs.field(factory=dict)
 
     def replicates(self, name: str, config: Config) -> list[Replicate]:
-        before, replicates = self.started, []
+        before = self.started
+        replicates = []
         self.started += self.seeds
         for index, seeded in enumerate(_seeded(config, self.seeds)):
-            seed, began = seeded.tuning_seed, time.perf_counter()
+            seed = seeded.tuning_seed
+            began = time.perf_counter()
             replicate = self._replicate(seeded)
             score = METRICS["bleu"](replicate.statistics("bleu", list(self.test_sets)).sum(axis=0))
-            place, seconds = f"[{before + index + 1}/{self.total}]", time.perf_counter() - began
+            place = f"[{before + index + 1}/{self.total}]"
+            seconds = time.perf_counter() - began
             log.info("%s %s, seed %d: BLEU %.2f, %.1f s", place, name, seed, score, seconds)
             replicates.append(replicate)
         return replicates

@@ -31,8 +31,10 @@ class Comparison(NamedTuple):
 
 def bleu(summed: Array) -> Array:
     """sacrebleu's default BLEU, for each row of summed statistics."""
-    length, reference_length = summed[..., 0], summed[..., 1]
-    matches, totals = summed[..., 2:6], summed[..., 6:10]
+    length = summed[..., 0]
+    reference_length = summed[..., 1]
+    matches = summed[..., 2:6]
+    totals = summed[..., 6:10]
     smoothed = np.where(matches > 0, matches, 0.5 ** np.cumsum(matches == 0, axis=-1))
     precision = np.log(smoothed / np.maximum(totals, 1)).mean(axis=-1)
     brevity = np.minimum(0.0, 1 - reference_length / np.maximum(length, 1))
@@ -41,7 +43,9 @@ def bleu(summed: Array) -> Array:
 
 def chrf(summed: Array) -> Array:
     """sacrebleu's default chrF2. Each order has three columns: hypothesis, reference and matching n-grams."""
-    found, wanted, matches = summed[..., 0::3], summed[..., 1::3], summed[..., 2::3]
+    found = summed[..., 0::3]
+    wanted = summed[..., 1::3]
+    matches = summed[..., 2::3]
     orders = np.maximum(((found > 0) & (wanted > 0)).sum(axis=-1), 1)
     precision = (matches / np.maximum(found, 1)).sum(axis=-1) / orders
     recall = (matches / np.maximum(wanted, 1)).sum(axis=-1) / orders
@@ -99,7 +103,8 @@ def _resampled(both: Array, random: np.random.Generator, trials: int) -> Iterato
 
 def _shuffled(both: Array, random: np.random.Generator, trials: int) -> Iterator[Array]:
     """Sums after half of the sentences change sides. A sentence's translations by all seeds move together."""
-    sums, change = both.sum(axis=0), both[:, ::-1] - both
+    sums = both.sum(axis=0)
+    change = both[:, ::-1] - both
     for size in _chunks(trials, len(both)):
         swapped = random.integers(2, size=(size, len(both)), dtype=bool)
         yield sums + np.tensordot(swapped.astype(np.float64), change, 1)

@@ -47,7 +47,8 @@ def _command_of(point: EntryPoint) -> Any:
     try:
         found = point.load()
         if not isinstance(found, typer.Typer):
-            function, found = found, typer.Typer(**_LOOK)
+            function = found
+            found = typer.Typer(**_LOOK)
             found.command(point.name)(function)
         for key, value in _LOOK.items():
             setattr(found, f"_{key}" if key == "add_completion" else key, value)

@@ -36,7 +36,8 @@ class ComponentReader:
 
     def in_use(self, section: str) -> PluginClass | None:
         """In a section that holds one plugin. Only the second pass can have none."""
-        table, kind = subtable(self.table, section), ONE[section]
+        table = subtable(self.table, section)
+        kind = ONE[section]
         if "use" in table:
             return self.registry.find(str(table["use"]), kind, f"[{section}] use")
         return self.preset.chosen(kind, self.preset.section(section).get("use"), self.registry)
@@ -92,7 +93,8 @@ class ComponentReader:
         return source, target
 
     def _named(self, section: str, name: str) -> Component | None:
-        table, where = subtable(self.table, section, name), f"{section}.{name}"
+        table = subtable(self.table, section, name)
+        where = f"{section}.{name}"
         if not VALID_NAME.match(name):
             raise MtframeError(f"[{where}]: a name starts with a letter, and holds letters, digits, _ and -.")
         enabled = table.get("enabled", True)

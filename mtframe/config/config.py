@@ -246,7 +246,8 @@ def _candidates(config: Config) -> dict[str, Config]:
 
 
 def _candidate(config: Config, changes: Table, is_own: bool) -> Config:
-    table, task = copy.deepcopy(config.table), config.task
+    table = copy.deepcopy(config.table)
+    task = config.task
     if is_own:
         table = copy.deepcopy(merged(table, changes))
     else:

@@ -28,9 +28,11 @@ def choose_task(table: Table, general: General, data: Data, registry: Registry) 
     files = [file for dataset in data.train for file in dataset.files]
     sample = Sample(data.languages, files, table, partial(Data.sample, data))
     if general.task != AUTO:
-        task, reason = registry.find(general.task, kinds.TASK, "task"), ""
+        task = registry.find(general.task, kinds.TASK, "task")
+        reason = ""
     elif "tokenize" in subtable(table, "data") or not data.train:
-        task, reason = registry.default(kinds.TASK), ""
+        task = registry.default(kinds.TASK)
+        reason = ""
     else:
         task, reason = _recognized(sample, registry)
     component = Component(task.name, task, {})

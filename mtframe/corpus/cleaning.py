@@ -19,7 +19,8 @@ from mtframe.values.text import Text
 log = logging.getLogger(__name__)
 
 # Against the corpus's median ratio. The padding, in characters, spares short pairs.
-EXTREME_RATIO, _RATIO_PADDING = 4, 10
+EXTREME_RATIO = 4
+_RATIO_PADDING = 10
 # A shorter line is often a name, which is its own translation.
 COPY_WORDS = 4
 _SAMPLE_PAIRS = 200
@@ -79,7 +80,8 @@ def warn_of_swaps(training: Sequence[Named], others: Sequence[Named], languages:
     ]
     trained = sum(int(vote.sum()) for vote in votes[len(says) :])
     if sum(says) + np.sign(trained) < 0:
-        votes, standard = [-vote for vote in votes], "the rest of the data"
+        votes = [-vote for vote in votes]
+        standard = "the rest of the data"
     for each, vote in zip(sound, votes, strict=True):
         if stretch := mismatches.swapped_stretch(vote):
             lines = each.corpus.lines
@@ -180,7 +182,8 @@ def _reasons(data: Data) -> dict[str, str]:
 def _listing(
     data: Data, bounds: Array, dropped: Mapping[str, Sequence[int]], doubted: Mapping[str, Array]
 ) -> str:
-    reasons, rows = _reasons(data), ["file\tline\taction\treason\n"]
+    reasons = _reasons(data)
+    rows = ["file\tline\taction\treason\n"]
     entries = [(line, "dropped", reason) for reason, lines in dropped.items() for line in lines]
     entries += [(line, "kept", reason) for reason, lines in doubted.items() for line in lines.tolist()]
     entries.sort()

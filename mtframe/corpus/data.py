@@ -82,7 +82,8 @@ class Data:
             _datasets(table.get(key), key, base, languages, registry) for key in ("train", "tune", "test")
         )
         if train is None and test:
-            train, tune = [], tune or []
+            train = []
+            tune = tune or []
         elif not train:
             raise MtframeError(
                 "[data] needs the option 'train', such as \"corpus/train\" for train.de and train.en. "
@@ -132,7 +133,8 @@ class Data:
 
     def read(self, datasets: Sequence[Dataset]) -> list[Row]:
         """A tuning or test set, whole."""
-        rows, files = list(self.rows(datasets)), ", ".join(str(dataset.files[0]) for dataset in datasets)
+        rows = list(self.rows(datasets))
+        files = ", ".join(str(dataset.files[0]) for dataset in datasets)
         if datasets and not any(row[0] and any(row[1:]) for row in rows):
             raise MtframeError(
                 f"{files} holds no sentence with a translation. Fill it, or take it out of [data]."

@@ -12,13 +12,18 @@ from mtframe.values.ragged import Array, bounds_of
 from mtframe.values.text import Text
 
 # A word marks a side if it occurs there this often, and this many times as often as on the other.
-_MARKING_COUNT, _MARKING_RATIO = 3, 5
+_MARKING_COUNT = 3
+_MARKING_RATIO = 5
 # Swapped pairs must outnumber the others by this many, or by the share of a short file.
-_SWAPPED_PAIRS, _SWAPPED_SHARE, _SWAPPED_LEAST = 20, 0.7, 5
+_SWAPPED_PAIRS = 20
+_SWAPPED_SHARE = 0.7
+_SWAPPED_LEAST = 5
 _SCRIPT_SAMPLE = 100
-_NEAR_OFFSETS, _FAR_OFFSETS = 5, 3
+_NEAR_OFFSETS = 5
+_FAR_OFFSETS = 3
 # In variances of the log length: the most that a line counts, and what it must gain by a shift.
-_MISFIT_CAP, _SHIFT_MARGIN = 1.0, 0.1
+_MISFIT_CAP = 1.0
+_SHIFT_MARGIN = 0.1
 
 
 class Stretch(NamedTuple):
@@ -92,7 +97,8 @@ def shifted_stretch(lines: Array, source_lengths: Array, target_lengths: Array) 
     if len(lines) < needed:
         return None
     source, target = (_standardised(lines, lengths) for lengths in (source_lengths, target_lengths))
-    in_place, found = _misfit(source, target), []
+    in_place = _misfit(source, target)
+    found = []
     for offset in _likely_offsets(source, target):
         gains = in_place - _misfit(source, np.roll(target, -offset)) - _SHIFT_MARGIN
         found.append((best_stretch(np.nan_to_num(gains)), offset))
@@ -102,7 +108,8 @@ def shifted_stretch(lines: Array, source_lengths: Array, target_lengths: Array) 
 
 def _standardised(lines: Array, lengths: Array) -> Array:
     """Log lengths by line, with NaN for the lines that are missing."""
-    logs, by_line = np.log(lengths, dtype=np.float32), np.full(lines[-1] + 1, np.nan, np.float32)
+    logs = np.log(lengths, dtype=np.float32)
+    by_line = np.full(lines[-1] + 1, np.nan, np.float32)
     by_line[lines] = (logs - logs.mean()) / max(logs.std(), 1e-3)
     return by_line
 

@@ -183,7 +183,8 @@ def _spooled_rows(spools: Sequence[Path], chosen: Array) -> list[Row]:
 def _tokenizer(
     config: TextPlugins, data: Data, side: int, spools: Sequence[Path], usable: Array, root: Path
 ) -> LoadedComponent:
-    component, language = config.tokenizers[side], data.languages[side]
+    component = config.tokenizers[side]
+    language = data.languages[side]
     folder = root / "tokenizers" / SIDES[side]
     if component.cls.learn is not Tokenizer.learn:
         if not data.train:
@@ -191,7 +192,8 @@ def _tokenizer(
                 f"{config.path}: the tokeniser '{component.name}' learns from a corpus. Set [data] train."
             )
         folder.mkdir(parents=True)
-        own, other = _spooled(spools[side], usable), _spooled(spools[1 - side], usable)
+        own = _spooled(spools[side], usable)
+        other = _spooled(spools[1 - side], usable)
         with component.plugin_class.blamed("learning its units"):
             component.create(language=language).learn(own, other, folder)
     return component.load(folder, language=language)
@@ -206,7 +208,8 @@ def _tokenized(tokenizer: LoadedComponent, spool: Path, usable: Array, workers: 
 def _cased(
     config: TextPlugins, data: Data, side: int, tokenizer: LoadedComponent, text: Text, root: Path
 ) -> Text:
-    component, folder = config.casers[side], root / "casers" / SIDES[side]
+    component = config.casers[side]
+    folder = root / "casers" / SIDES[side]
     if not data.train and component.cls.learn is not Caser.learn:
         raise MtframeError(
             f"{config.path}: the caser '{component.name}' learns from a corpus. "

@@ -66,7 +66,8 @@ def check_links(links: Ragged, corpus: Corpus, path: Path, hint: str = "") -> No
     outside = np.flatnonzero((links.values >= lengths[pairs]).any(axis=1))
     if not len(outside):
         return
-    (i, j), pair = links.values[outside[0]], pairs[outside[0]]
+    (i, j) = links.values[outside[0]]
+    pair = pairs[outside[0]]
     if (links.values[:, ::-1] < lengths[pairs]).all():
         remedy = "All links would fit with their sides swapped: write the source position first."
     else:
@@ -79,7 +80,8 @@ def check_links(links: Ragged, corpus: Corpus, path: Path, hint: str = "") -> No
 
 def score_links(links: Ragged, gold: GoldLinks) -> LinkScores:
     """Precision is against the possible links, and recall against the sure ones. 0 of 0 counts as right."""
-    found, sure = _keys(links), _keys(gold.sure)
+    found = _keys(links)
+    sure = _keys(gold.sure)
     sure_found = int(np.isin(found, sure).sum())
     possible_found = int(np.isin(found, _keys(gold.possible)).sum())
 
@@ -99,7 +101,8 @@ def _keys(links: Ragged) -> Array:
 
 
 def _parse(lines: Iterable[str], path: Path, marks: str) -> Ragged:
-    remaining, parts = map(normalize, lines), [Ragged.from_links([])]
+    remaining = map(normalize, lines)
+    parts = [Ragged.from_links([])]
     while batch := list(islice(remaining, _BATCH)):
         parts.append(_parse_batch(batch, (len(parts) - 1) * _BATCH + 1, path, marks))
     return Ragged.concatenate(parts)

@@ -54,7 +54,9 @@ class _Reader:
     """A file as headings, which start with a backslash, and the lines between them."""
 
     def __init__(self, path: Path, encoding: str, remedy: str) -> None:
-        self.path, self.heading, self.line = path, "", 0
+        self.path = path
+        self.heading = ""
+        self.line = 0
         self._pieces = self._split(read_lines(path, encoding, remedy))
 
     @staticmethod
@@ -67,9 +69,11 @@ class _Reader:
         self.heading = ""
         for piece in self._pieces:
             if piece.startswith("\\"):
-                self.heading, self.line = piece.strip(), self.line + 1
+                self.heading = piece.strip()
+                self.line = self.line + 1
                 return
-            first, self.line = self.line + 1, self.line + piece.count("\n")
+            first = self.line + 1
+            self.line = self.line + piece.count("\n")
             yield _Lines(first, piece[1:] + "\n")
 
     def expect(self, heading: str) -> None:
@@ -86,14 +90,17 @@ def read_arpa(path: Path, encoding: str = "utf-8", remedy: str = SAVE_AS_UTF8) -
     """`remedy` ends the message about undecodable bytes."""
     reader = _Reader(path, encoding, remedy)
     counts = _read_counts(reader)
-    listings, lines = [], []
+    listings = []
+    lines = []
     for order, count in enumerate(counts, 1):
         reader.expect(f"\\{order}-grams:")
-        heading_line, body = reader.line, reader.body()
+        heading_line = reader.line
+        body = reader.body()
         if order == 1:
             unigrams = list(body)
             spellings = [word for part in unigrams for word in _SECOND_FIELD.findall(part.text)]
-            index, body = index_words(spellings), iter(unigrams)
+            index = index_words(spellings)
+            body = iter(unigrams)
         listing, listing_lines = _read_entries(reader, body, order, index)
         if reader.heading and len(listing_lines) != count:
             fault = f"{len(listing_lines):,} {order}-grams follow, but \\data\\ announces {count:,}"
@@ -150,10 +157,13 @@ def _read_entries(
     reader: _Reader, body: Iterator[_Lines], order: int, index: WordIndex
 ) -> tuple[Listing, Array]:
     """One section's entries, and the line of each."""
-    listings, all_lines = [_blank_listing(0, order)], [np.zeros(0, np.int64)]
+    listings = [_blank_listing(0, order)]
+    all_lines = [np.zeros(0, np.int64)]
     for part in body:
-        data, room = bytearray(part.text, "utf-8"), part.text.count("\n")
-        listing, lines = _blank_listing(room, order), np.zeros(room, np.int64)
+        data = bytearray(part.text, "utf-8")
+        room = part.text.count("\n")
+        listing = _blank_listing(room, order)
+        lines = np.zeros(room, np.int64)
         rows, fault, start, stop = parse_entries(np.frombuffer(data, np.uint8), index, listing, lines)
         if fault != FINE:
             field = data[start:stop].decode()[:60]
@@ -205,7 +215,8 @@ def _assemble(
     if UNKNOWN not in ids:
         log.warning("%s has no <unk>. Unknown words get log10 probability %d.", reader.path, MISSING_UNKNOWN)
         unknown = _blank_listing(1, 1)
-        unknown.words[0], unknown.log_probability[0] = UNKNOWN, MISSING_UNKNOWN
+        unknown.words[0] = UNKNOWN
+        unknown.log_probability[0] = MISSING_UNKNOWN
         listings[0] = _join([listings[0], unknown])
     try:
         return from_listings(vocabulary, listings)
@@ -215,11 +226,13 @@ def _assemble(
 
 
 def write_arpa(model: BackoffModel, stream: IO[bytes]) -> None:
-    trie, orders = model.trie, range(1, model.trie.order + 1)
+    trie = model.trie
+    orders = range(1, model.trie.order + 1)
     spellings = spell([*list(RESERVED)[:FIRST_WORD], *map(escape, model.vocabulary.words[FIRST_WORD:])])
     counts = "".join(f"ngram {order}={trie.bounds[order + 1] - trie.bounds[order]}\n" for order in orders)
     stream.write(f"\\data\\\n{counts}".encode())
-    word_bytes, ngram_bytes = spellings.lengths + 1, np.zeros(len(trie.word), np.int32)
+    word_bytes = spellings.lengths + 1
+    ngram_bytes = np.zeros(len(trie.word), np.int32)
     for order in orders:
         level = trie.level(order)
         ngram_bytes[level] = ngram_bytes.take(trie.context[level]) + word_bytes.take(trie.word[level])

@@ -59,7 +59,8 @@ def _spells(spellings: Ragged, word: int, data: Array, start: int, stop: int) ->
     if spellings.bounds[word + 1] - first != stop - start:
         return False
     while start < stop and data[start] == spellings.values[first]:
-        start, first = start + 1, first + 1
+        start = start + 1
+        first = first + 1
     return start == stop
 
 
@@ -127,7 +128,8 @@ def _parse_number(data: Array, start: int, stop: int) -> float:
     """NaN if the field is no number, or none that a log can be."""
     start, sign = _sign(data, start)
     position, value = _digits(data, start, 0.0)
-    whole, decimals = position - start, 0
+    whole = position - start
+    decimals = 0
     if data[position] == POINT:
         position, value = _digits(data, position + 1, value)
         decimals = position - start - whole - 1
@@ -158,7 +160,8 @@ def parse_entries(data: Array, index: WordIndex, listing: Listing, lines: Array)
     while position < len(data):
         field = 0
         start, stop = _next_field(data, position)
-        lines[rows], listing.backoff[rows] = line, 0
+        lines[rows] = line
+        listing.backoff[rows] = 0
         while start < stop and field <= order + 1:
             if 1 <= field <= order:
                 word = index.table[_find_word(index, data, start, stop)]
@@ -174,7 +177,9 @@ def parse_entries(data: Array, index: WordIndex, listing: Listing, lines: Array)
             start, stop = _next_field(data, stop)
         if start < stop or 1 <= field <= order:
             return Parsed(rows, FIELD_COUNT, start, stop)
-        rows, line, position = rows + (field > 0), line + 1, stop + 1
+        rows = rows + (field > 0)
+        line = line + 1
+        position = stop + 1
     return Parsed(rows, FINE, 0, 0)
 
 
@@ -186,13 +191,16 @@ def _prepend(out: Array, position: int, byte: int) -> int:
 
 @inner
 def _prepend_number(out: Array, position: int, number: float) -> int:
-    scaled, decimals = int(min(abs(number), LARGEST) * 10**DECIMALS + 0.5), DECIMALS
+    scaled = int(min(abs(number), LARGEST) * 10**DECIMALS + 0.5)
+    decimals = DECIMALS
     negative = number < 0 and scaled > 0
     while decimals > 0 and scaled % 10 == 0:
-        scaled, decimals = scaled // 10, decimals - 1
+        scaled = scaled // 10
+        decimals = decimals - 1
     while scaled > 0 or decimals >= 0:
         position = _prepend(out, position, ZERO + scaled % 10)
-        scaled, decimals = scaled // 10, decimals - 1
+        scaled = scaled // 10
+        decimals = decimals - 1
         if decimals == 0:
             position = _prepend(out, position, POINT)
     return _prepend(out, position, MINUS) if negative else position
@@ -213,7 +221,8 @@ def format_entries(
             position = _prepend(out, _prepend_number(out, position, backoff[ngram]), TAB)
         rest = ngram
         while rest != EMPTY:
-            word, rest = trie.word[rest], trie.context[rest]
+            word = trie.word[rest]
+            rest = trie.context[rest]
             for letter in range(spellings.bounds[word + 1] - 1, spellings.bounds[word] - 1, -1):
                 position = _prepend(out, position, spellings.values[letter])
             position = _prepend(out, position, TAB if rest == EMPTY else SPACE)

@@ -92,11 +92,13 @@ def _decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> I
         if undecided and not block.isascii():
             undecided = False
             if _is_mostly_utf8(block):
-                encoding, decoder = "utf-8", codecs.getincrementaldecoder("utf-8")()
+                encoding = "utf-8"
+                decoder = codecs.getincrementaldecoder("utf-8")()
                 remedy = "The text around it is UTF-8: mend that line."
         text, fault = _decode_block(decoder, block, encoding)
         if encoding in _WESTERN and (garbled := _GARBLED.search(text)):
-            text, fault = text[: garbled.start()], f"is UTF-8, while other lines are {encoding}"
+            text = text[: garbled.start()]
+            fault = f"is UTF-8, while other lines are {encoding}"
             remedy = "Convert those to UTF-8."
         line += text.count("\n")
         yield text
@@ -141,7 +143,8 @@ def _is_mostly_utf8(block: bytes) -> bool:
 
 def _decode_block(decoder: codecs.IncrementalDecoder, block: bytes, encoding: str) -> tuple[str, str]:
     """The text up to the first fault, and what is wrong there, if anything."""
-    state, fault = decoder.getstate(), ""
+    state = decoder.getstate()
+    fault = ""
     try:
         text = decoder.decode(block, final=not block)
     except UnicodeError as error:
@@ -171,7 +174,8 @@ def _split_groups(texts: Iterator[str]) -> Iterator[list[str]]:
         pending.append(text)
         if "\n" in text:
             *lines, rest = "".join(pending).split("\n")
-            pending, seen_lf = [rest], True
+            pending = [rest]
+            seen_lf = True
             yield [line.removesuffix("\r") for line in lines]
     rest = "".join(pending)
     if rest:

@@ -69,7 +69,8 @@ def split_sentences(paragraph: str) -> Iterator[str]:
 def _paragraphs(lines: Iterable[str]) -> Iterator[str]:
     """What stands in <TEXT>, in documents whose type is "story" or not given. The others are lists and tables."""
     pending: list[str] = []
-    is_story, in_text = True, False
+    is_story = True
+    in_text = False
     for line in chain(lines, ["</DOC>"]):
         pieces = _TAG.split(line)
         for index in range(0, len(pieces), 4):
@@ -77,12 +78,15 @@ def _paragraphs(lines: Iterable[str]) -> Iterator[str]:
                 pending.append(pieces[index])
             if index + 1 == len(pieces):
                 break
-            closes, name, attributes = pieces[index + 1], pieces[index + 2].upper(), pieces[index + 3]
+            closes = pieces[index + 1]
+            name = pieces[index + 2].upper()
+            attributes = pieces[index + 3]
             if name in ("DOC", "TEXT", "P"):
                 yield normalize(html.unescape(" ".join(pending)))
                 pending = []
             if name == "DOC":
-                is_story, in_text = not _OTHER_TYPE.search(attributes), False
+                is_story = not _OTHER_TYPE.search(attributes)
+                in_text = False
             elif name == "TEXT":
                 in_text = not closes
 

@@ -97,8 +97,10 @@ class _Table:
         self.missing: list[int] = []
         self.numbers: dict[str, int] = {}
         self.widths: dict[str, int] = {}
-        self.lengths, self.indices = array("q"), array("i")
-        self.values, self.totals = array("d"), array("d")
+        self.lengths = array("q")
+        self.indices = array("i")
+        self.values = array("d")
+        self.totals = array("d")
         self.layout: list[tuple[str, int]] = []
         self.layout_indices = array("i")
 
@@ -177,7 +179,8 @@ class _Table:
                     f"'{label}' has {width} values here and {self.widths[label]} on earlier lines. "
                     "Use lists that one system wrote."
                 )
-        names, seen = [], dict.fromkeys(widths, 0)
+        names = []
+        seen = dict.fromkeys(widths, 0)
         for label, width in layout:
             places = range(seen[label], seen[label] + width)
             names += [label] if widths[label] == 1 else [f"{label}.{place}" for place in places]
@@ -188,7 +191,8 @@ class _Table:
 
     def columns(self) -> tuple[list[str], Array, SparseValues]:
         """The dense names, their values, and the sparse rest."""
-        indices, values = np.array(self.indices, np.int32), np.array(self.values, np.float64)
+        indices = np.array(self.indices, np.int32)
+        values = np.array(self.values, np.float64)
         count = len(self.lengths)
         rows = np.repeat(np.arange(count), self.lengths)
         is_dense = 2 * np.bincount(indices, minlength=len(self.numbers)) > count - len(self.missing)
@@ -215,14 +219,17 @@ def _fields(line: str) -> tuple[int, str, str, float]:
 
 def _groups(features: str) -> tuple[list[tuple[str, int]], list[float]]:
     """Each label with the number of its values, and all the values."""
-    layout, values = [], list[float]()
-    label, start = UNNAMED, 0
+    layout = []
+    values = list[float]()
+    label = UNNAMED
+    start = 0
     for token in features.split():
         if token[-1] in "=:" or "=" in token:
             if len(values) > start:
                 layout.append((label, len(values) - start))
             label, token = (token[:-1], "") if token[-1] in "=:" else token.rsplit("=", 1)
-            label, start = label or UNNAMED, len(values)
+            label = label or UNNAMED
+            start = len(values)
         if token:
             values.append(_number(token))
     if len(values) > start:

@@ -20,7 +20,11 @@ from mtframe.values.ragged import Array, Ragged
 from mtframe.values.text import Text
 
 ORDER = 4
-LENGTH, REFERENCE_LENGTH, MATCHES, TOTALS, COLUMNS = 0, 1, 2, 2 + ORDER, 2 + 2 * ORDER
+LENGTH = 0
+REFERENCE_LENGTH = 1
+MATCHES = 2
+TOTALS = 2 + ORDER
+COLUMNS = 2 + 2 * ORDER
 ROOT = -1
 
 
@@ -79,7 +83,9 @@ def effective_bleu(summed: Array) -> float:
     """`corpus_bleu` with `effective_order`, for kernels. The k-th order without a match gets 1 / 2**k."""
     if summed[MATCHES] <= 0:
         return 0.0
-    product, smoothed, orders = 1.0, 1.0, 0
+    product = 1.0
+    smoothed = 1.0
+    orders = 0
     while orders < ORDER and summed[TOTALS + orders] > 0:
         matches = float(summed[MATCHES + orders])
         if matches <= 0:
@@ -123,7 +129,9 @@ def _add_reference(trie: Trie, sentence: int, references: Ragged, row: int) -> N
             key = (slot << 32) + references.values[position]
             slot = _find(trie, sentence, key)
             if trie.sentence[slot] != sentence:
-                trie.key[slot], trie.sentence[slot], trie.allowed[slot] = key, sentence, 0
+                trie.key[slot] = key
+                trie.sentence[slot] = sentence
+                trie.allowed[slot] = 0
             # Negative, to keep references' rows apart from hypotheses'.
             trie.allowed[slot] = max(trie.allowed[slot], _count(trie, slot, -2 - row))
 

@@ -11,7 +11,8 @@ from mtframe.values.ragged import Array, Ragged
 MONOTONE, SWAP, LEFT, RIGHT = range(4)
 # Added to an event for the previous phrase's view of it.
 NEXT = 4
-PHRASE, BLOCK = 0, 1
+PHRASE = 0
+BLOCK = 1
 
 
 @inner
@@ -51,9 +52,12 @@ def path_events(paths: Ragged, starts: Array, ends: Array, unit: int, longest: i
                 behind = event_after(blocks[top, 0], blocks[top, 1], start, end)
                 low, high = start, end
                 while top >= 0 and (blocks[top, 1] == low or blocks[top, 0] == high):
-                    low, high, top = min(low, blocks[top, 0]), max(high, blocks[top, 1]), top - 1
+                    low = min(low, blocks[top, 0])
+                    high = max(high, blocks[top, 1])
+                    top = top - 1
                 top += 1
-                blocks[top, 0], blocks[top, 1] = low, high
+                blocks[top, 0] = low
+                blocks[top, 1] = high
                 for position in range(start, end):
                     covered_in[position] = path
             events[step, 0] = behind

@@ -29,7 +29,8 @@ def sift_down(heap: Array, size: int, position: int, key: int) -> None:
         if heap[child] <= key:
             break
         heap[position] = heap[child]
-        position, child = child, 2 * child + 1
+        position = child
+        child = 2 * child + 1
     if child + 1 == size and heap[child] > key:
         heap[position] = heap[child]
         position = child

@@ -63,7 +63,9 @@ class Growing:
         return self.array
 
     def _enlarged(self, length: int) -> Array:
-        old, dtype, row_shape = self.array, self.array.dtype, self.array.shape[1:]
+        old = self.array
+        dtype = self.array.dtype
+        row_shape = self.array.shape[1:]
         row_bytes = max(1, dtype.itemsize * math.prod(row_shape))
         most = self._workers.memory // _ARRAYS_IN_BUDGET // row_bytes
         if self._file is not None:
@@ -81,7 +83,8 @@ class Growing:
 def _copy(rows: Array, to: Array) -> None:
     # Records go as bytes, since numpy copies them a field at a time.
     if to.dtype.names:
-        rows, to = np.ascontiguousarray(rows).view(np.uint8), to.view(np.uint8)
+        rows = np.ascontiguousarray(rows).view(np.uint8)
+        to = to.view(np.uint8)
     to[:] = rows
 
 

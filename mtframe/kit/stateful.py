@@ -41,7 +41,8 @@ def score_each(function: int, data: int, state: int, scores: Array) -> None:
 def score_paths(function: int, data: int, start: int, paths: Ragged, totals: Array, scores: Array) -> None:
     """Adds to row i of `totals` one feature's scores for the finished translation `paths[i]`."""
     for path in range(len(totals)):
-        state, stop = start, paths.bounds[path + 1]
+        state = start
+        stop = paths.bounds[path + 1]
         for step in range(paths.bounds[path], stop + 1):
             option = paths.values[step] if step < stop else FINISH
             state = call(function, data, state, option, scores.ctypes.data)

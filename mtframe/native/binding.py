@@ -104,9 +104,12 @@ def prepared_for(feature: Any, options: Options) -> Any:
 
 class Compiled:
     def __init__(self, function: int, values: tuple[Any, ...], feature: Any, options: Options) -> None:
-        self._values, self._feature, self._options = values, feature, options
+        self._values = values
+        self._feature = feature
+        self._options = options
         self._words = np.array([0] * FAULT_WORDS + pack(values), np.int64)
-        self.function, self.data = function, self._words.ctypes.data
+        self.function = function
+        self.data = self._words.ctypes.data
         self.start_state: int = int(getattr(feature, "start_state", 0))
         blank = getattr(feature, "blank_state", None)
         self.blank_state = None if blank is None else int(blank)

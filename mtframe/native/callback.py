@@ -27,7 +27,8 @@ _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 
 
 def _memoised(data: int, state: int, option: int, scores: int) -> int:
-    width, key = read_word(data, 1), (state << 32) + option + 1
+    width = read_word(data, 1)
+    key = (state << 32) + option + 1
     index = np.int64((np.uint64(key) * _SPREAD) >> np.uint64(read_word(data, 2)))
     slot = _HEADER_WORDS + width + index * (2 + width)
     if read_word(data, slot) != key + 1:
@@ -56,7 +57,8 @@ class Interpreted:
         self._words = np.zeros(_HEADER_WORDS + width + ((2 + width) << bits), np.int64)
         scratch = self._words[_HEADER_WORDS : _HEADER_WORDS + width].view(np.float64).data
         numbers = {checked_state(feature.start_state): 0}
-        self.start_state, self.blank_state = 0, None
+        self.start_state = 0
+        self.blank_state = None
         if feature.blank_state is not None:
             self.blank_state = numbers.setdefault(checked_state(feature.blank_state), len(numbers))
         self._errors: list[BaseException] = []
@@ -93,12 +95,16 @@ def _serve(
     Nothing may be raised through C. A generator resumes inside its `try`, so it catches even a Ctrl-C that
     came while the search ran, which a function would meet before its first line.
     """
-    states, width, extend, isfinite = list(numbers), len(scratch), feature.extend, math.isfinite
+    states = list(numbers)
+    width = len(scratch)
+    extend = feature.extend
+    isfinite = math.isfinite
     number, phrase_of = 0, cache(phrases.__getitem__)  # in C, so quicker than the method
     try:
         while True:
             key = yield number
-            number, option = key >> 32, (key & 0xFFFFFFFF) - 1
+            number = key >> 32
+            option = (key & 0xFFFFFFFF) - 1
             if option == FINISH:
                 scores = feature.finish(states[number])
                 if scores is None:

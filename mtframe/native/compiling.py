@@ -56,7 +56,8 @@ def compile_feature(
         raise NotCompilableError(_reason(refusal.read_text("utf-8"), feature))
     jitted: dict[Any, Any] = {}
     try:
-        scoring, finishing = _jit(method, digest, jitted), finish and _jit(finish, digest, jitted)
+        scoring = _jit(method, digest, jitted)
+        finishing = finish and _jit(finish, digest, jitted)
         scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

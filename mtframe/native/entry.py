@@ -50,7 +50,8 @@ def _section(typing_context: Any, array: Any, start: Any, stop: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         view = context.make_array(array)(context, builder, value=arguments[0])
-        first, length = arguments[1], builder.sub(arguments[2], arguments[1])
+        first = arguments[1]
+        length = builder.sub(arguments[2], arguments[1])
         row_items = _WORD(1)
         for extent in cgutils.unpack_tuple(builder, view.shape)[1:]:
             row_items = builder.mul(row_items, extent)
@@ -102,9 +103,12 @@ def _as_floats(typing_context: Any, scores: Any) -> Any:
     return floats(scores), generate
 
 
-section, as_floats = intrinsic(_section), intrinsic(_as_floats)
-read_word, call_back = intrinsic(_read_word), intrinsic(_call_back)
-write_score, write_word = _writer(types.float64), _writer(types.int64)
+section = intrinsic(_section)
+as_floats = intrinsic(_as_floats)
+read_word = intrinsic(_read_word)
+call_back = intrinsic(_call_back)
+write_score = _writer(types.float64)
+write_word = _writer(types.int64)
 
 
 def store(address: int, width: int, scores: Any) -> bool:
@@ -168,7 +172,8 @@ def _as_state(typing_context: Any, state: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, arguments: arguments[0]
 
 
-as_state, present = intrinsic(_as_state), intrinsic(_present)
+as_state = intrinsic(_as_state)
+present = intrinsic(_present)
 
 # Each feature gets a copy of `entry` with its own values for these.
 WIDTH = 0
@@ -186,7 +191,8 @@ def namespace(value_type: Any, width: int, scoring: Any, finishing: Any, statefu
 
 def entry(data: int, state: int, option: int, scores: int) -> int:
     feature, arrays = unpack(data + 8 * FAULT_WORDS)
-    next_state, sound = state, False
+    next_state = state
+    sound = False
     for index in range(WIDTH):
         write_score(scores, index, 0.0)
     try:
@@ -195,8 +201,12 @@ def entry(data: int, state: int, option: int, scores: int) -> int:
             if FINISHES:
                 sound = store_final(scores, WIDTH, finish(feature, state))
         else:
-            target, source, links = arrays.target_ids, arrays.source_ids, arrays.links
-            sentence, start, end = arrays.sentence[option], arrays.start[option], arrays.end[option]
+            target = arrays.target_ids
+            source = arrays.source_ids
+            links = arrays.links
+            sentence = arrays.sentence[option]
+            start = arrays.start[option]
+            end = arrays.end[option]
             first = source.bounds[sentence]
             phrase = CompiledPhrase(
                 section(target.values, target.bounds[option], target.bounds[option + 1]),
@@ -209,7 +219,8 @@ def entry(data: int, state: int, option: int, scores: int) -> int:
             )
             if STATEFUL:
                 reached, values = method(feature, state, phrase)
-                next_state, sound = as_state(reached), store(scores, WIDTH, values)
+                next_state = as_state(reached)
+                sound = store(scores, WIDTH, values)
             else:
                 sound = store(scores, WIDTH, method(feature, phrase))
     except Exception:

@@ -67,10 +67,8 @@ def _build(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
     strides = [size]
     for extent in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], extent))
-    shape, strides = (
-        cgutils.pack_array(builder, shape, _WORD),
-        cgutils.pack_array(builder, strides[: kind.ndim], _WORD),
-    )
+    shape = cgutils.pack_array(builder, shape, _WORD)
+    strides = cgutils.pack_array(builder, strides[: kind.ndim], _WORD)
     return populate_array(array, data, shape, strides, size, meminfo=None)._getvalue()
 
 

@@ -22,7 +22,8 @@ def names_in(code: types.CodeType) -> Iterator[str]:
 
 def globals_read(function: Any) -> dict[str, Any]:
     """With `module.name` for what it may read from a module. A library's functions are left out."""
-    names, scope = list(names_in(function.__code__)), function.__globals__
+    names = list(names_in(function.__code__))
+    scope = function.__globals__
     read = {name: scope[name] for name in names if name in scope}
     for name, module in list(read.items()):
         if isinstance(module, types.ModuleType):

@@ -105,7 +105,8 @@ def _check_value(value: Any, kind: Any, field: Any, where: str, base: Path | Non
 
 
 def _convert(value: Any, kind: Any, where: str, base: Path | None) -> Any:
-    origin, arguments = get_origin(kind) or kind, get_args(kind)
+    origin = get_origin(kind) or kind
+    arguments = get_args(kind)
     if origin in (Union, types.UnionType):
         for choice in arguments:
             try:
@@ -149,7 +150,8 @@ def _existing(path: Path, where: str, base: Path | None) -> Path:
 
 
 def _type_name(kind: Any) -> str:
-    origin, arguments = get_origin(kind) or kind, get_args(kind)
+    origin = get_origin(kind) or kind
+    arguments = get_args(kind)
     if origin in (Union, types.UnionType):
         return " or ".join(_type_name(choice) for choice in arguments if choice is not type(None))
     if origin is Literal:

@@ -61,7 +61,8 @@ class Registry:
 
     def find(self, name: str, kind: Kind | None = None, where: str = "") -> PluginClass:
         """The plugin of this name, or an error that says why not. A tuner is a reranker too."""
-        plugin_class, prefix = self.get(name), f"{where}: " if where else ""
+        plugin_class = self.get(name)
+        prefix = f"{where}: " if where else ""
         fitting = {kind, TUNER} if kind is RERANKER else {kind}
         if plugin_class is None:
             if name in self.failures:
@@ -168,7 +169,8 @@ def _classes_of(module: Any) -> list[Any]:
     """What its hooks return. A module without hooks offers the named plugin classes that it defines."""
     if isinstance(module, type):
         return [module]
-    manager, hooks = pluggy.PluginManager("mtframe"), dict.fromkeys(kind.hook for kind in KINDS)
+    manager = pluggy.PluginManager("mtframe")
+    hooks = dict.fromkeys(kind.hook for kind in KINDS)
     manager.add_hookspecs(hookspecs)
     manager.register(module)
     for caller in manager.get_hookcallers(module) or ():

@@ -18,7 +18,8 @@ SENTENCES_SHOWN = 3
 
 
 def ablation_page(config: Config, variants: Sequence[Variant], ablation: Ablation) -> str:
-    results, plugins = ablation.results, plugins_in_use(config)
+    results = ablation.results
+    plugins = plugins_in_use(config)
     base = _typical(ablation.base, results["base"])
     changed = {}
     for name, replicates in ablation.variants.items():

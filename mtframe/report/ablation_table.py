@@ -72,12 +72,14 @@ def _table(title: str, figures: Figures) -> Table:
 def _row(name: str, figures: Figures) -> list[str]:
     tested = [""] * 4
     if "delta" in figures:
-        (low, high), p = figures["interval"], figures["p"]
+        (low, high) = figures["interval"]
+        p = figures["p"]
         shown = "<0.001" if p < 0.001 else f"{p:.3f}"
         tested = [f"{figures['delta']:+.2f}", f"[{low:+.2f}, {high:+.2f}]", shown, verdict(figures)]
     row = [name, _score(figures["bleu"]), _score(figures["bleu_sd"]), *tested, _score(figures["chrf"])]
     if "model_bytes" in figures:
-        speed, size = figures["sentences_per_second"], figures["model_bytes"] / 1e6
+        speed = figures["sentences_per_second"]
+        size = figures["model_bytes"] / 1e6
         row += [_score(figures["tuning_bleu"]), f"{speed:.{int(speed < 10)}f}", f"{size:.1f}"]
     return row
 

@@ -92,7 +92,8 @@ def plugin_reference(plugins: Sequence[Description]) -> str:
     lines = ["# Plugins", "", "`mtframe plugins --markdown` writes this page from the plugins' classes.", ""]
     lines += ["| plugin | kind | default | what it is |", "|---|---|---|---|"]
     for plugin in plugins:
-        link, default = f"[`{plugin['name']}`](#{plugin['name'].lower()})", "on" if plugin["default"] else ""
+        link = f"[`{plugin['name']}`](#{plugin['name'].lower()})"
+        default = "on" if plugin["default"] else ""
         lines.append(_row(link, plugin["kind"], default, plugin["summary"]))
     for plugin in plugins:
         lines += ["", f"## {plugin['name']}", "", _literal(plugin["description"]), ""]

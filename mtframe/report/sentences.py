@@ -60,7 +60,8 @@ def most_changed(rows: Sequence[Row], base: Tested, variant: Tested, count: int)
     losses = [line for line in np.argsort(change, kind="stable")[:count].tolist() if change[line] < 0]
 
     def example(line: int) -> Example:
-        ours, theirs = base.texts[line], variant.texts[line]
+        ours = base.texts[line]
+        theirs = variant.texts[line]
         caption = f"Line {line + 1} · BLEU+1 from {base.scores[line]:.1f} to {variant.scores[line]:.1f}"
         translations = [("Base", marked(ours, theirs)), ("Variant", marked(theirs, ours))]
         return Example(caption, [*_given(rows[line]), *translations])
@@ -70,7 +71,8 @@ def most_changed(rows: Sequence[Row], base: Tested, variant: Tested, count: int)
 
 def marked(text: str, other: str) -> Pieces:
     """The text, with the words marked that `other` does not have at that place."""
-    words, others = _WORD.findall(text), _WORD.findall(other)
+    words = _WORD.findall(text)
+    others = _WORD.findall(other)
     matcher = SequenceMatcher(None, [word.strip() for word in words], [word.strip() for word in others])
     same = {start + step for start, _, size in matcher.get_matching_blocks() for step in range(size)}
     pieces = []

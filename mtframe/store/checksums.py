@@ -13,7 +13,8 @@ def checksum(path: Path) -> list[int]:
     size = crc = 0
     with path.open("rb") as file:
         while block := file.read(1 << 20):
-            size, crc = size + len(block), zlib.crc32(block, crc)
+            size = size + len(block)
+            crc = zlib.crc32(block, crc)
     return [size, crc]
 
 

@@ -64,7 +64,9 @@ def described(component: Component) -> dict[str, Any]:
 
 def component_of(entry: Mapping[str, Any], section: str, folder: Path, registry: Registry) -> Component:
     """`folder` is the model's."""
-    name, plugin, origin = entry["name"], entry["plugin"], entry["distribution"]
+    name = entry["name"]
+    plugin = entry["plugin"]
+    origin = entry["distribution"]
     if not VALID_NAME.match(name):
         raise ValueError(f"{name!r} is no name")
     if registry.get(plugin) is None and plugin not in registry.failures:

@@ -66,7 +66,8 @@ class Store:
     """The steps in one folder, which the caller has to itself. `records` says what each one cost."""
 
     def __init__(self, root: Path, level: int = logging.INFO) -> None:
-        self.root, self._level = root, level
+        self.root = root
+        self._level = level
         self.records: dict[str, dict[str, Any]] = {}
         self._verified: set[Path] = set()
         self._nested = [0.0]
@@ -130,7 +131,8 @@ class Store:
         try:
             yield
         finally:
-            elapsed, nested = time.perf_counter() - started, self._nested.pop()
+            elapsed = time.perf_counter() - started
+            nested = self._nested.pop()
             self._nested[-1] += elapsed
         self.records.pop(name, None)
         self.records[name] = {"seconds": round(elapsed - nested, 3), "cached": False}

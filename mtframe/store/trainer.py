@@ -36,8 +36,11 @@ class Trainer:
         text_key: str,
         resources: Mapping[str, Resource],
     ) -> None:
-        self.store, self.workers, self.spec = store, workers, spec
-        self.text_key, self.resources = text_key, resources
+        self.store = store
+        self.workers = workers
+        self.spec = spec
+        self.text_key = text_key
+        self.resources = resources
 
     def trained(self, section: str, component: Component) -> Component:
         if not component.trains:
@@ -80,8 +83,11 @@ class _Context:
     """The contract's TrainingContext, computed on demand."""
 
     def __init__(self, trainer: Trainer, component: Component, read: set[str]) -> None:
-        self._trainer, self._choice, self._read = trainer, component, read
-        self.workers, self.languages = trainer.workers, trainer.spec.languages
+        self._trainer = trainer
+        self._choice = component
+        self._read = read
+        self.workers = trainer.workers
+        self.languages = trainer.spec.languages
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("corpus", "alignments", "tuning", "entries", "max_phrase_length", "seed"):

@@ -46,7 +46,8 @@ def check_plugin(cls: type[Plugin], /, **options: Any) -> None:
     component = Component.checked(
         plugin_class.name, plugin_class, options, f"check_plugin({cls.__name__})", Path()
     )
-    bench, check = small_bench(), _CHECKS[plugin_class.kind]
+    bench = small_bench()
+    check = _CHECKS[plugin_class.kind]
     with TemporaryDirectory(prefix="mtframe-check-", ignore_cleanup_errors=True) as scratch:
         first, second, moved = (Path(scratch, name) for name in ("first", "second", "moved"))
         trained = bench.train(component, first, jobs=1)

@@ -58,7 +58,8 @@ class Bench:
         config = Config.read(folder / "config.toml")
         self._experiment = Experiment(config, Store(folder / "cache", logging.DEBUG), Workers(1))
         loaded = self._experiment.untuned.load({})
-        self.frontend, self.corpus = loaded.frontend, self._experiment.prepared.corpus
+        self.frontend = loaded.frontend
+        self.corpus = self._experiment.prepared.corpus
         self.first = attrs.evolve(loaded.first, weights=loaded.first.initial_weights)
         self._metric = load_metric(config.metric, self.frontend)
         assert self.frontend.target
@@ -85,7 +86,8 @@ class Bench:
 
     def train(self, component: Component, folder: Path, jobs: int) -> Any:
         """Returns the instance that was trained."""
-        plugin, workers = component.create(**self.attributes(component)), Workers(jobs)
+        plugin = component.create(**self.attributes(component))
+        workers = Workers(jobs)
         folder.mkdir()
         with (
             component.plugin_class.blamed("training"),

@@ -32,7 +32,8 @@ _COMPILED_FAULT = (
 
 def check_feature(bench: Bench, part: LoadedComponent) -> list[Values]:
     scorer = Scorer(part)
-    feature, fault = scorer.feature, part.plugin_class.fault
+    feature = scorer.feature
+    fault = part.plugin_class.fault
     if isinstance(feature, StatefulFeature):
         _check_futures(scorer, bench.decoded)
     values: list[Values] = repeatable(fault, lambda: _values(scorer, bench.decoded))
@@ -90,7 +91,8 @@ def _check_one_by_one(scorer: Scorer, values: Sequence[Values], items: Iterable[
 
 def _check_options(scorer: Scorer, options: Options) -> None:
     feature: Any = scorer.feature
-    values, phrases = _rows(scorer, scorer.option_scores(options)), options.phrases(*_vocabularies(feature))
+    values = _rows(scorer, scorer.option_scores(options))
+    phrases = options.phrases(*_vocabularies(feature))
     _check_one_by_one(scorer, values, phrases)
     if isinstance(feature, ReorderingModel) and any(max(each.values()) > 1e-6 for each in values):
         raise scorer.plugin_class.fault(
@@ -145,7 +147,8 @@ class _Walker:
     """Calls a stateful feature along translations as plain Python, with no memo."""
 
     def __init__(self, scorer: Scorer, decoded: Decoded) -> None:
-        self._scorer, self._sentence = scorer, decoded.lists.sentence.tolist()
+        self._scorer = scorer
+        self._sentence = decoded.lists.sentence.tolist()
         with scorer.plugin_class.blamed("scoring"):
             self.feature = prepared_for(scorer.feature, decoded.options)
         phrases = decoded.options.phrases(*_vocabularies(self.feature))

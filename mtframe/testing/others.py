@@ -23,7 +23,8 @@ def check_reranker(bench: Bench, part: LoadedComponent) -> Any:
     def chosen(lists: NBestLists) -> list[list[str]]:
         return list(lists.target.take(lists.best(reranker_scores(part, lists))))
 
-    fault, lists = part.plugin_class.fault, bench.decoded.lists
+    fault = part.plugin_class.fault
+    lists = bench.decoded.lists
     if isinstance(part.plugin, Tuner):
         if not np.isfinite(list(part.plugin.weights.values())).all():
             raise fault("learned weights that are not finite.")
@@ -48,7 +49,9 @@ def check_decoder(bench: Bench, part: LoadedComponent) -> Any:
         found: list[dict[str, float]] = [{} for _ in range(len(sentences))]
         scores = lists.scores(model.weights).tolist()
         for row, (sentence, words) in enumerate(zip(lists.sentence.tolist(), lists.target, strict=True)):
-            used, source, text = options.take(paths.row(row)), sentences.words(sentence), " ".join(words)
+            used = options.take(paths.row(row))
+            source = sentences.words(sentence)
+            text = " ".join(words)
             covered = [word for span in zip(used.start, used.end, strict=True) for word in range(*span)]
             if (used.sentence != sentence).any() or (
                 part.plugin.uses_tables and sorted(covered) != list(range(len(source)))

@@ -113,7 +113,8 @@ class Experiment:
     @cached_property
     def final(self) -> Finished:
         """The system that the user gets."""
-        config, store = self.config, self._store.within("final")
+        config = self.config
+        store = self._store.within("final")
         everything = config.data.with_tuning_set()
         prepared = self._unrewritten
         if config.tuning.retrain and config.data.train and not config.aligner.cls.needs_original_words:

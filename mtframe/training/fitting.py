@@ -47,7 +47,8 @@ class Fitting:
     @cached_property
     def tuned(self) -> dict[str, Any]:
         """The first pass's `weights`, and the figures of its `rounds`."""
-        config, system = self.config, self.held_out[0].models.system
+        config = self.config
+        system = self.held_out[0].models.system
         sparse = _sparse(system.first.scorers)
         start = starting_weights(system.first.initial_weights, config.tuning, sparse)
         shares = self._shares(second_pass=False)
@@ -78,7 +79,8 @@ class Fitting:
     @cached_property
     def reranker(self) -> Component | None:
         """There is a second pass if the config has a reranker or a sentence feature."""
-        config, models = self.config, self.held_out[0].models
+        config = self.config
+        models = self.held_out[0].models
         scorers = models.system.second.scorers
         if not config.reranker and not scorers:
             return None
@@ -86,7 +88,8 @@ class Fitting:
         shares = self._shares(second_pass=True)
         if not shares:
             raise MtframeError(f"{config.path}: a second pass needs a tuning set. Name one in [data] tune.")
-        weights, nbest = self.weights, config.reranking.nbest
+        weights = self.weights
+        nbest = config.reranking.nbest
 
         def build(folder: Path) -> None:
             texts = self._texts(shares, nbest)

@@ -90,7 +90,8 @@ class Models:
         return [each for each in self._data.entries(self._data.train) if normalize(each.source) not in hidden]
 
     def _tuning_corpus(self) -> Corpus:
-        frontend, vocabularies = self.prepared.spec.frontend(), self.prepared.spec.vocabularies
+        frontend = self.prepared.spec.frontend()
+        vocabularies = self.prepared.spec.vocabularies
         assert frontend.source
         assert frontend.target
         source = frontend.source.words(row[0] for row in self._tuning_rows)
@@ -99,7 +100,8 @@ class Models:
 
     @cached_property
     def _alignment_step(self) -> Step:
-        component, corpus = self._config.aligner, self.prepared.corpus
+        component = self._config.aligner
+        corpus = self.prepared.corpus
 
         def align(folder: Path) -> None:
             aligner = component.load(folder, **vocabulary_attributes(self.prepared.spec.vocabularies)).plugin

@@ -62,7 +62,8 @@ def claimed(out: Path) -> Iterator[Store]:
 
 
 def run_experiment(chosen: Chosen, store: Store, out: Path) -> RunResult:
-    experiment, config = chosen.experiment, chosen.experiment.config
+    experiment = chosen.experiment
+    config = chosen.experiment.config
     doubted, listing = check_corpus(
         experiment.prepared, experiment.tuning_rows, experiment.test_sets, out / "cleaning.tsv"
     )

@@ -79,10 +79,12 @@ class FirstPass:
             np.concatenate([dense, found.scores], axis=1),
             sparse,
         )
-        scores, sentence = lists.scores(self.weights), lists.sentence
+        scores = lists.scores(self.weights)
+        sentence = lists.sentence
         if ((scores[1:] > scores[:-1]) & (sentence[1:] == sentence[:-1])).any():
             order = lists.ranking(scores)
-            lists, paths = lists.take(order), paths.take(order)
+            lists = lists.take(order)
+            paths = paths.take(order)
         return Decoded(lists, space.options, paths)
 
     def _estimate(self, candidates: Options) -> Array:
@@ -114,7 +116,8 @@ def _checked(found: Derivations, sentences: int) -> Derivations:
     paths = Ragged(
         np.ascontiguousarray(found.paths.values, np.int32), np.asarray(found.paths.bounds, np.int64)
     )
-    bounds, rows = np.asarray(found.bounds, np.int64), paths.values
+    bounds = np.asarray(found.bounds, np.int64)
+    rows = paths.values
     if len(bounds) != sentences + 1 or bounds[0] or bounds[-1] != paths.rows or (np.diff(bounds) < 1).any():
         raise ValueError("it must return at least one path for each sentence")
     if paths.bounds[0] or paths.bounds[-1] != len(rows) or (paths.lengths < 0).any():

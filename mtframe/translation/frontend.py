@@ -78,7 +78,8 @@ class Frontend:
 
     def sentences(self, line: str, terms: Terms | None = None) -> list[Source]:
         """At least one. Neither a sentence break nor a text step touches a term."""
-        whole, language = self._tokenized(line), self.source
+        whole = self._tokenized(line)
+        language = self.source
         breaks = language.breaks(whole.tokens, whole.line) if language and self.split_sentences else []
         if not language or not breaks:
             return [self._rewritten(whole, terms)]
@@ -104,7 +105,9 @@ class Frontend:
 
     def restore(self, words: Sequence[str], source: Source, spellings: Spellings | None = None) -> list[str]:
         """One sentence's translation in its final case, with each term as one word."""
-        tokens, terms, shortened = list(words), {}, 0
+        tokens = list(words)
+        terms = {}
+        shortened = 0
         for (start, end), spelling in sorted(spellings.items()) if spellings else ():
             terms[start - shortened] = spelling.replace(" ", _TERM_SPACE)
             tokens[start - shortened : end - shortened] = [terms[start - shortened]]

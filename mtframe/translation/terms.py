@@ -17,7 +17,8 @@ Spellings = Mapping[Span, str]  # by span of a translation's words
 class Terms:
     def __init__(self, tables: Tables, vocabulary: Vocabulary) -> None:
         self._parts = {index: part for index, part in enumerate(tables.parts) if part.plugin.forces}
-        self._tables, self._vocabulary = Tables(list(self._parts.values()), tables.markup), vocabulary
+        self._tables = Tables(list(self._parts.values()), tables.markup)
+        self._vocabulary = vocabulary
 
     def __bool__(self) -> bool:
         return bool(self._parts)
@@ -36,8 +37,10 @@ class Terms:
         positions = options.target.tokens.take(paths.values).bounds
         hypothesis = paths.row_of_value()
         for step in np.flatnonzero(np.isin(options.table[paths.values], list(self._parts))).tolist():
-            row, owner = paths.values[step], int(hypothesis[step])
-            part, target = self._parts[options.table[row]], options.target.words(row)
+            row = paths.values[step]
+            owner = int(hypothesis[step])
+            part = self._parts[options.table[row]]
+            target = options.target.words(row)
             source = options.sentences.words(options.sentence[row])[options.start[row] : options.end[row]]
             with part.plugin_class.blamed("spelling a term"):
                 spelling = part.plugin.spelling(source, target)

@@ -94,8 +94,10 @@ class NBestLists:
     def hypotheses(
         self, source_vocabulary: Vocabulary, target_vocabulary: Vocabulary
     ) -> Iterator[Hypothesis]:
-        source_ids, target_ids = self.sentences.ids(source_vocabulary), self.target.ids(target_vocabulary)
+        source_ids = self.sentences.ids(source_vocabulary)
+        target_ids = self.target.ids(target_vocabulary)
         for sentence, (first, stop) in enumerate(pairwise(self.bounds.tolist())):
-            source, ids = tuple(self.sentences.words(sentence)), source_ids.row(sentence)
+            source = tuple(self.sentences.words(sentence))
+            ids = source_ids.row(sentence)
             for row in range(first, stop):
                 yield Hypothesis(tuple(self.target.words(row)), source, target_ids.row(row), ids)

@@ -108,7 +108,9 @@ class Phrases:
 
     def _make(self, row: int) -> Phrase:
         sentences, starts, ends = self._spans
-        (words, ids), start, end = self._sentences[sentences[row]], starts[row], ends[row]
+        (words, ids) = self._sentences[sentences[row]]
+        start = starts[row]
+        end = ends[row]
         target, target_ids, bounds = self._target
         links, link_bounds = self._links
         first, stop = bounds[row], bounds[row + 1]

@@ -25,7 +25,8 @@ class Text:
     def from_words(rows: Iterable[Sequence[str]], vocabulary: Vocabulary | None = None) -> "Text":
         """Without a vocabulary, one is made of these words. Rows are read once and not kept."""
         numbers: dict[str, int] = {}
-        fresh, lengths = count(), []
+        fresh = count()
+        lengths = []
 
         def numbered() -> Iterator[int]:
             for row in rows:
@@ -94,5 +95,7 @@ class Text:
         return Text(tokens, self.vocabulary, self.extra)
 
     def _spell(self, tokens: Array) -> list[str]:
-        words, extra, size = self.vocabulary.words, self.extra, len(self.vocabulary)
+        words = self.vocabulary.words
+        extra = self.extra
+        size = len(self.vocabulary)
         return [words[token] if token < size else extra[token - size] for token in tokens.tolist()]

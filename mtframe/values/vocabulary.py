@@ -12,7 +12,9 @@ import numpy as np
 
 from mtframe.values.ragged import Array
 
-UNKNOWN, BEGIN, END = 0, 1, 2
+UNKNOWN = 0
+BEGIN = 1
+END = 2
 FIRST_WORD = 3
 
 

@@ -28,19 +28,24 @@ def read_elements(request: Request, root: str, whole: set[str], bare: set[str]) 
 
 
 def _blocks(lines: Iterator[str]) -> Iterator[str]:
-    block, size = [], 0
+    block = []
+    size = 0
     for line in lines:
         block.append(line + "\n")
         size += len(line) + 1
         if size > _BLOCK:
             yield "".join(block)
-            block, size = [], 0
+            block = []
+            size = 0
     yield "".join(block)
 
 
 class _Collector:
     def __init__(self, request: Request, root: str, whole: set[str], bare: set[str]) -> None:
-        self.request, self.root, self.whole, self.bare = request, root, whole, bare
+        self.request = request
+        self.root = root
+        self.whole = whole
+        self.bare = bare
         self.found: list[Element] = []
         self.builder: TreeBuilder | None = None
         self.depth = self.builder_depth = 0
@@ -60,7 +65,8 @@ class _Collector:
         if self.depth > MAX_DEPTH:
             self.refuse(f"elements are nested more than {MAX_DEPTH} deep. Export it with simpler markup.")
         if self.builder is None and name in self.whole:
-            self.builder, self.builder_depth = TreeBuilder(), self.depth
+            self.builder = TreeBuilder()
+            self.builder_depth = self.depth
         if self.builder is not None:
             self.builder.start(name, attributes)
         elif name in self.bare:

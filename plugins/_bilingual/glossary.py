@@ -9,7 +9,8 @@ from mtframe_plugins._bilingual.request import Pair, Request
 
 def read_glossary(path: Path, source: str, target: str, encoding: str = "utf-8") -> list[Pair]:
     """Without a first row that names the two languages, the columns after the second are notes."""
-    terms, columns = [], None
+    terms = []
+    columns = None
     for number, line in enumerate(read_lines(path, encoding), 1):
         if not line.strip() or (line.startswith("#") and "\t" not in line):
             continue

@@ -77,7 +77,8 @@ def _find(source: str, target: str, labels: tuple[str, ...]) -> tuple[int | None
 
 def _fit(language: str, label: str, roles: set[str]) -> int:
     """`de` fits `de` best, then `de-DE`, then `source`. `pt-BR` does not fit `pt-PT`."""
-    wanted, given = subtags(language), subtags(label)
+    wanted = subtags(language)
+    given = subtags(label)
     if wanted == given:
         return 3
     is_code = all(tag.isalnum() for tag in given)

@@ -76,11 +76,13 @@ class Block(NamedTuple):
 
 def read_blocks(path: Path, lines_at_once: int = 1 << 14) -> Iterator[Block]:
     """The lines that are not blank."""
-    lines, done = read_lines(path), 0
+    lines = read_lines(path)
+    done = 0
     while group := list(islice(lines, lines_at_once)):
         data = ("\n".join(group) + "\n").encode()
         codes = np.frombuffer(data, np.uint8).astype(np.int32)
-        field_count, spans = np.zeros(len(group), np.int64), np.zeros((len(group), FIELDS, 2), np.int64)
+        field_count = np.zeros(len(group), np.int64)
+        spans = np.zeros((len(group), FIELDS, 2), np.int64)
         _split_fields(codes, field_count, spans)
         block = Block(path, data, codes, np.arange(len(group)) + done + 1, field_count, spans)
         done += len(group)
@@ -99,7 +101,8 @@ def _split_fields(codes: Array, field_count: Array, spans: Array) -> None:
         if code == NEWLINE or (code == BAR and codes[position + 1] == BAR and codes[position + 2] == BAR):
             field = field_count[row]
             if field < FIELDS:
-                spans[row, field, 0], spans[row, field, 1] = start, position
+                spans[row, field, 0] = start
+                spans[row, field, 1] = position
             field_count[row] += 1
             row += code == NEWLINE
             position += 1 if code == NEWLINE else 3
@@ -142,7 +145,9 @@ def _parse_numbers(codes: Array, start: Array, stop: Array, numbers: Array) -> N
     for word in range(len(start)):
         first, sign = _sign(codes, start[word])
         position, mantissa = _digits(codes, first, 0.0)
-        digits, decimals, exponent = position - first, 0, 0.0
+        digits = position - first
+        decimals = 0
+        exponent = 0.0
         if codes[position] == POINT:
             first = position + 1
             position, mantissa = _digits(codes, first, mantissa)

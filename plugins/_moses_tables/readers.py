@@ -31,9 +31,15 @@ def read_phrase_table(path: Path, escaped: bool = True) -> PhraseIndex:
     """With `escaped`, entities in words become the characters that they stand for. Counts are not kept."""
     score_count = count_phrase_scores(path)
     source_words, target_words = _WordReader(escaped), _WordReader(escaped)
-    alignments, numbering = _AlignmentReader(), Numbering()
-    sources, targets, source_numbers, entries, scores = [], [], [], [], []
-    pooled, sparse = 0, False
+    alignments = _AlignmentReader()
+    numbering = Numbering()
+    sources = []
+    targets = []
+    source_numbers = []
+    entries = []
+    scores = []
+    pooled = 0
+    sparse = False
     for block in _entries(path, "source ||| target ||| scores"):
         source, target = source_words.read(block, SOURCE), target_words.read(block, TARGET)
         scores.append(_read_scores(block, SCORES, score_count, "the first entry has"))
@@ -47,7 +53,8 @@ def read_phrase_table(path: Path, escaped: bool = True) -> PhraseIndex:
         sparse = sparse or bool(block.words(SPARSE).bounds[-1])
     if sparse:
         _log.warning("%s has sparse features in its sixth field. They are left out.", path)
-    source, numbers = Ragged.concatenate(sources), np.concatenate(source_numbers)
+    source = Ragged.concatenate(sources)
+    numbers = np.concatenate(source_numbers)
     order = np.argsort(numbers, kind="stable")
     links = Ragged.from_links(alignments.distinct)
     arrays = IndexArrays(
@@ -92,8 +99,11 @@ def read_reordering_table(
     path: Path, score_count: int, with_target: bool = True, escaped: bool = True
 ) -> PairScores:
     """Of two lines for one pair, the later counts, as in Moses."""
-    source_words, target_words, pairs = _WordReader(escaped), _WordReader(escaped), Numbering()
-    numbers, scores = [], []
+    source_words = _WordReader(escaped)
+    target_words = _WordReader(escaped)
+    pairs = Numbering()
+    numbers = []
+    scores = []
     for block in _entries(path, "source ||| target ||| scores" if with_target else "source ||| scores"):
         scores.append(_read_scores(block, SCORES if with_target else 1, score_count, "its `type` calls for"))
         source = Slices.of_rows(source_words.read(block, SOURCE))
@@ -129,7 +139,8 @@ def _entries(path: Path, form: str, warn: bool = True, lines_at_once: int = 1 <<
         block.refuse(block.field_count <= form.count("|||"), f"a field is missing. Write {form}.")
         has_source = block.words(SOURCE).lengths > 0
         kept = int(has_source.sum())
-        entries, skipped = entries + kept, skipped + len(has_source) - kept
+        entries = entries + kept
+        skipped = skipped + len(has_source) - kept
         if kept:
             yield block if kept == len(has_source) else block.take(has_source)
     if not entries:

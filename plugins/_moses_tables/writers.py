@@ -23,7 +23,8 @@ def export_phrase_table(
     export: MosesExport, index: PhraseIndex, table_limit: int | None = None, max_length: int | None = None
 ) -> MosesLine:
     """A table's `to_moses`."""
-    path, longest = export.file("phrase-table.gz"), max_length or index.max_length
+    path = export.file("phrase-table.gz")
+    longest = max_length or index.max_length
     blocks = (_no_longer_than(block, longest) for block in index.pairs())
     write_phrase_table(path, blocks, export.escaped)
     if longest > _MOSES_MAX_LENGTH:
@@ -81,7 +82,8 @@ def write_reordering_table(
     """The blocks hold a reordering model's scores. Without the target, a run of equal lines becomes one."""
 
     def fields(block: PhrasePairs) -> list[list[str]]:
-        source, scores = _phrases(block.source, escaped, path), _probabilities(block.scores)
+        source = _phrases(block.source, escaped, path)
+        scores = _probabilities(block.scores)
         if with_target:
             return [source, _phrases(block.target, escaped, path), scores]
         distinct = dict(zip(source, scores, strict=True))

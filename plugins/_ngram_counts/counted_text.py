@@ -32,7 +32,9 @@ Item = TypeVar("Item")
 # Raise it when the counts' files change.
 COUNTS_VERSION = 1
 # What a piece of work needs at its peak: for each word as text, and for each of its n-grams.
-_BYTES_PER_WORD, _BYTES_PER_KEY, _BYTES_PER_COUNT_LINE = 160, 72, 1600
+_BYTES_PER_WORD = 160
+_BYTES_PER_KEY = 72
+_BYTES_PER_COUNT_LINE = 1600
 _vocabulary_hashes: WeakKeyDictionary[Vocabulary, Array] = WeakKeyDictionary()
 
 
@@ -56,7 +58,8 @@ class CountedText(SentenceFeature):
 
     def counted(self, context: TrainingContext) -> Path:
         """A folder with the arrays `keys` and `counts`, and `totals.json`: the sum of each order's counts."""
-        texts, counts = files_of(self.text), files_of(self.counts)
+        texts = files_of(self.text)
+        counts = files_of(self.counts)
         corpus = None if self.text or self.counts else context.corpus.target
         inputs = {"text": texts, "counts": counts, "corpus": corpus is not None}
         settings = {"settings": [COUNTS_VERSION, self.order, self.noise, self.encoding]}
@@ -140,13 +143,15 @@ def _run_of_entries(entries: Sequence[tuple[list[str], int]]) -> "Counts":
 
 
 def _pieces(sized: Iterable[tuple[Item, int]], most: int) -> Iterator[list[Item]]:
-    piece, total = [], 0
+    piece = []
+    total = 0
     for item, size in sized:
         piece.append(item)
         total += size
         if total >= most:
             yield piece
-            piece, total = [], 0
+            piece = []
+            total = 0
     if piece:
         yield piece
 

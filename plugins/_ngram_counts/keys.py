@@ -17,8 +17,10 @@ from mtframe.kit.kernel import inner, lean_kernel
 ORDER_SHIFT = 60
 HASH_MASK = (1 << ORDER_SHIFT) - 1
 # In the place of words' hashes.
-BEGIN_HASH, END_HASH = 1, 2
-_SPACE, _LINE_END = 32, 10
+BEGIN_HASH = 1
+END_HASH = 2
+_SPACE = 32
+_LINE_END = 10
 
 
 def as_bytes(text: str) -> Array:
@@ -83,16 +85,21 @@ def _hash_sentences(data: Array, noise: float, hashes: Array) -> int:
     in_word = has_letter = False
     for byte in data:
         if byte != _SPACE and byte != _LINE_END:
-            word, in_word = combine(word, byte), True
+            word = combine(word, byte)
+            in_word = True
             # Past ASCII, all but the block of typographic punctuation and symbols passes for a letter.
             has_letter |= 97 <= byte <= 122 or (byte >= 0xC3 and byte != 0xE2)
         elif in_word:
-            words, letterless = words + 1, letterless + (not has_letter)
+            words = words + 1
+            letterless = letterless + (not has_letter)
             hashes[kept + words] = word
-            word, in_word, has_letter = 0, False, False
+            word = 0
+            in_word = False
+            has_letter = False
         if byte == _LINE_END:
             if words and letterless <= noise * words:
-                hashes[kept], hashes[kept + words + 1] = BEGIN_HASH, END_HASH
+                hashes[kept] = BEGIN_HASH
+                hashes[kept + words + 1] = END_HASH
                 kept += words + 2
             words = letterless = 0
     return kept

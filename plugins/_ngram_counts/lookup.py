@@ -28,7 +28,8 @@ class KeyTable(NamedTuple):
 @inner
 def find_key(table: KeyTable, key: int) -> int:
     """Its index, or ABSENT. Interpolation search, which takes about log log n steps."""
-    first, stop = table.starts[key >> ORDER_SHIFT], table.starts[(key >> ORDER_SHIFT) + 1]
+    first = table.starts[key >> ORDER_SHIFT]
+    stop = table.starts[(key >> ORDER_SHIFT) + 1]
     lowest, highest = key & ~HASH_MASK, key | HASH_MASK
     while first < stop:
         guess = first + int((key - lowest) / (highest - lowest + 1.0) * (stop - first))
@@ -37,7 +38,9 @@ def find_key(table: KeyTable, key: int) -> int:
         if found == key:
             return guess
         if found < key:
-            first, lowest = guess + 1, found
+            first = guess + 1
+            lowest = found
         else:
-            stop, highest = guess, found
+            stop = guess
+            highest = found
     return ABSENT

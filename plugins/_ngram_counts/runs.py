@@ -89,7 +89,9 @@ def _spilled(runs: Iterable[Counts], file: IO[bytes]) -> Iterator[tuple[int, int
 
 class _RunReader:
     def __init__(self, file: IO[bytes], start: int, stop: int) -> None:
-        self._file, self._position, self._stop = file, start, stop
+        self._file = file
+        self._position = start
+        self._stop = stop
         self._block = np.zeros((0, 2), np.int64)
 
     @property
@@ -108,5 +110,6 @@ class _RunReader:
 
     def take(self, limit: int) -> Array:
         end = np.count_nonzero(self._block[:, 0] <= limit)
-        taken, self._block = self._block[:end], self._block[end:]
+        taken = self._block[:end]
+        self._block = self._block[end:]
         return taken

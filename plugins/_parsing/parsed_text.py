@@ -49,7 +49,8 @@ class ParsedText(SentenceFeature):
 
     def score_all(self, lists: NBestLists) -> Array:
         numbers: dict[tuple[str, ...], int] = {}
-        rows, pieces = [], []
+        rows = []
+        pieces = []
         for row, words in enumerate(lists.target):
             for piece in self._pieces(treebank_words(words)):
                 rows.append(row)

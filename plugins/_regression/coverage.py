@@ -11,17 +11,22 @@ from mtframe_plugins._regression.regressor import spread
 from mtframe_plugins._regression.selection import Selector
 from mtframe_plugins._regression.spectrum import NGrams
 
-SHORTEST, LONGEST = 10, 20
-TENTHS, EACH_TENTH = range(6, 11), 20
+SHORTEST = 10
+LONGEST = 20
+TENTHS = range(6, 11)
+EACH_TENTH = 20
 
 
 def coverage(selector: Selector, pairs: Corpus, lengths: Sequence[int]) -> float:
     """The share of the source n-grams that are in the pairs selected for their sentence."""
-    known, found, asked = pairs.source.ids(pairs.source.vocabulary), 0, 0
+    known = pairs.source.ids(pairs.source.vocabulary)
+    found = 0
+    asked = 0
     for row in range(len(pairs)):
         own = distinct_ngrams(pairs.source.tokens.row(row), lengths)
         selected = NGrams.of(selector.index.source.take(selector.select(known.row(row))), lengths)
-        found, asked = found + int(np.isin(own, selected.keys).sum()), asked + len(own)
+        found = found + int(np.isin(own, selected.keys).sum())
+        asked = asked + len(own)
     return found / max(asked, 1)
 
 
@@ -31,7 +36,8 @@ def well_covered(corpus: Corpus, pairs: Corpus) -> Array:
     Their source has 10 to 20 words and is not in the corpus. There are up to 20 of those with 60% to 70% of
     their target bigrams in the corpus, as many for each higher tenth, and as many with all of them.
     """
-    bigrams, own = Numbering(), NGrams.of(pairs.target.tokens, [2])
+    bigrams = Numbering()
+    own = NGrams.of(pairs.target.tokens, [2])
     bigrams.add(NGrams.of(corpus.target.tokens, [2]).keys)
     own = own.take(own.inner)
     found = np.bincount(own.row[find(bigrams.slots, own.keys) >= 0], minlength=len(pairs))

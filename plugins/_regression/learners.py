@@ -30,13 +30,15 @@ def lasso(
 ) -> Array:
     """Approaches the minimum of |Y - X W|^2 + penalty |W|_1. Equal features share their coefficient evenly."""
     inputs = Merged.of(source)
-    matrix, size = inputs.matrix.astype(np.float32), inputs.matrix.shape[1]
+    matrix = inputs.matrix.astype(np.float32)
+    size = inputs.matrix.shape[1]
     moves = (matrix.T.tocsr() @ (matrix * np.float32(step))).toarray()
     starts = (target.T.tocsr() @ matrix).astype(np.float32)
     work = Stages(
         moves, moves.diagonal() / 2, np.empty(size, np.float32), np.zeros(size, np.int64), np.empty(size, np.int64)
     )  # fmt: skip
-    groups, steps = inputs.group[wanted], np.empty((target.shape[1], len(wanted)))
+    groups = inputs.group[wanted]
+    steps = np.empty((target.shape[1], len(wanted)))
     rows = Ragged(starts.indices.astype(np.int32), starts.indptr.astype(np.int64))
     fit_stages(work, rows, starts.data, penalty / 2, iterations, groups, steps)
     return (steps * (step / inputs.sizes[groups])).T

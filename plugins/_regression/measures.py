@@ -34,8 +34,10 @@ class Outcome(NamedTuple):
 
     def measures(self, threshold: float) -> dict[str, float]:
         predicted = self.values > threshold
-        hits, guesses = int((predicted & self.correct).sum()), int(predicted.sum())
-        recall, false_alarms = hits / max(self.wanted, 1), (guesses - hits) / max((~self.correct).sum(), 1)
+        hits = int((predicted & self.correct).sum())
+        guesses = int(predicted.sum())
+        recall = hits / max(self.wanted, 1)
+        false_alarms = (guesses - hits) / max((~self.correct).sum(), 1)
         return {
             "ber": float(false_alarms + 1 - recall) / 2,
             "precision": hits / max(guesses, 1),

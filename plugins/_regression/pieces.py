@@ -56,14 +56,16 @@ def look_up(
     entries_of: Callable[[Array], PieceEntries], ids: Ragged, spans: Spans, target: Vocabulary
 ) -> Entries:
     """`PhraseTable.lookup`, for a table that makes its entries piece by piece."""
-    found, offsets = [entries_of(ids.values[:0])], [0]
+    found = [entries_of(ids.values[:0])]
+    offsets = [0]
     for sentence in np.unique(spans.sentence):
         words = ids.row(sentence)
         for start, end in cut(len(words)):
             found.append(entries_of(words[start:end]))
             offsets.append(int(ids.bounds[sentence]) + start)
     starts, ends, targets, links, scores = zip(*found, strict=True)
-    offset, size = np.repeat(offsets, [len(each) for each in starts]), len(ids.values) + 1
+    offset = np.repeat(offsets, [len(each) for each in starts])
+    size = len(ids.values) + 1
     keys = (offset + np.concatenate(starts)) * size + offset + np.concatenate(ends)
     asked = (ids.bounds[spans.sentence] + spans.start) * size + ids.bounds[spans.sentence] + spans.end
     rows = np.flatnonzero(np.isin(keys, asked))

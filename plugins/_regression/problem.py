@@ -40,7 +40,8 @@ class Problem(NamedTuple):
     def of(
         selector: Selector, sentence: Array, lengths: Sequence[int], boundaries: bool = False
     ) -> "Problem":
-        pairs, index = selector.select(sentence), selector.index
+        pairs = selector.select(sentence)
+        index = selector.index
         source, target = (
             Spectrum.of(side.take(pairs), lengths, boundaries) for side in (index.source, index.target)
         )

@@ -51,7 +51,8 @@ class Trial(NamedTuple):
 
         def one(row: int) -> Outcome:
             problem = self.problems[row]
-            features, group = problem.target.features, problem.outputs.group
+            features = problem.target.features
+            group = problem.outputs.group
             values = np.zeros(len(group)) if problem.is_empty else predict(problem, settings)[group]
             return Outcome.of(features.keys[features.inner], values[features.inner], self.references[row])
 
@@ -79,7 +80,9 @@ class Regressor(NamedTuple):
             name: values if getattr(options, name) is None else [getattr(options, name)]
             for name, values in GRIDS[options.learner].items()
         }
-        settings, threshold, tuning = middle(grid), UNTUNED_THRESHOLD, context.tuning
+        settings = middle(grid)
+        threshold = UNTUNED_THRESHOLD
+        tuning = context.tuning
         rows = np.flatnonzero(tuning.source.lengths <= LONGEST_PIECE) if tuning else np.zeros(0, np.int64)
         if len(rows):
             sample = tuning.take(spread(rows, TUNING_SENTENCES))

@@ -17,7 +17,9 @@ from mtframe.kit.kernel import inner, lean_kernel
 def dice_scores(candidates: Array, source: Ragged, target: Ragged, affinity: Array, scores: Array) -> None:
     """`affinity[t]` is the sum of dice(y, t) over the y."""
     for index, pair in enumerate(candidates):
-        start, stop, total = target.bounds[pair], target.bounds[pair + 1], 0.0
+        start = target.bounds[pair]
+        stop = target.bounds[pair + 1]
+        total = 0.0
         for position in range(start, stop):
             total += affinity[target.values[position]]
         scores[index] = total / ((stop - start) * np.log1p(source.bounds[pair + 1] - source.bounds[pair]))
@@ -30,7 +32,8 @@ def take_turns(lists: Ragged, scores: Array, heap: Array, chosen: Array) -> int:
         heap[entry] = heap_key(scores[entry], lists.values[entry])
     for row in range(len(lists.bounds) - 1):
         heapify(heap[lists.bounds[row] :], lists.bounds[row + 1] - lists.bounds[row])
-    count, before = 0, -1
+    count = 0
+    before = -1
     while count > before:
         before = count
         for row in range(len(lists.bounds) - 1):
@@ -46,7 +49,8 @@ _SPENT = np.iinfo(np.int64).min
 @inner
 def _give_best(heap: Array, chosen: Array, count: int) -> bool:
     while heap[0] != _SPENT:
-        pair, seen = heap_index(heap[0]), False
+        pair = heap_index(heap[0])
+        seen = False
         sift_down(heap, len(heap), 0, _SPENT)
         for index in range(count):
             seen |= chosen[index] == pair
@@ -66,7 +70,9 @@ def list_features(
     """
     size = 0
     for row, pair in enumerate(candidates):
-        previous, stop, last_row[0] = number[BEGIN], source.bounds[pair + 1], row
+        previous = number[BEGIN]
+        stop = source.bounds[pair + 1]
+        last_row[0] = row
         for position in range(source.bounds[pair], stop):
             word = number[source.values[position]]
             size = _note(features, size, last_row, row, word)
@@ -78,7 +84,8 @@ def list_features(
 @inner
 def _note(features: Ragged, size: int, last_row: Array, row: int, feature: int) -> int:
     is_new = last_row[feature] != row
-    features.values[size], last_row[feature] = feature, row
+    features.values[size] = feature
+    last_row[feature] = row
     return size + (1 if is_new else 0)
 
 
@@ -93,7 +100,8 @@ def decay_greedily(features: Ragged, scale: Array, worth: Array, heap: Array, ch
         row = heap_index(heap[0])
         key = heap_key(_decayed(features, row, worth) * scale[row], row)
         if key == heap[0]:
-            chosen[count], key = row, _SPENT
+            chosen[count] = row
+            key = _SPENT
             count += 1
             for position in range(features.bounds[row], features.bounds[row + 1]):
                 feature = features.values[position]

@@ -25,8 +25,10 @@ _NEED_SCIKIT_LEARN = ("svr", "svc", "logistic")
 
 
 def least_absolute(problem: Problem, settings: Settings) -> Array:
-    inputs, targets = Merged.of(problem.source.matrix), problem.outputs.matrix.T.toarray()
-    (pairs, size), identity = inputs.matrix.shape, sparse.eye_array(inputs.matrix.shape[0])
+    inputs = Merged.of(problem.source.matrix)
+    targets = problem.outputs.matrix.T.toarray()
+    (pairs, size) = inputs.matrix.shape
+    identity = sparse.eye_array(inputs.matrix.shape[0])
     # Coefficients and residuals are each the difference of two non-negative variables.
     equations = sparse.hstack([inputs.matrix, -inputs.matrix, identity, -identity], format="csc")
     costs = np.repeat([TIE_BREAK, 1.0], [2 * size, 2 * pairs])
@@ -40,7 +42,8 @@ def least_absolute(problem: Problem, settings: Settings) -> Array:
 def iterative_thresholding(problem: Problem, settings: Settings) -> Array:
     """Hard thresholding, with a step for each feature that cannot overshoot. Equal features move as one."""
     inputs = Merged.of(problem.source.matrix)
-    source, target = inputs.matrix.astype(np.float32), problem.outputs.matrix.toarray().astype(np.float32)
+    source = inputs.matrix.astype(np.float32)
+    target = problem.outputs.matrix.toarray().astype(np.float32)
     steps = (sparse.diags_array(1 / (source.T @ source.sum(axis=1))) @ source.T).tocsr()
     weights = np.zeros((source.shape[1], target.shape[1]), np.float32)
     for _ in range(LANDWEBER_STEPS):
@@ -68,7 +71,8 @@ def support_vector_classification(problem: Problem, settings: Settings) -> Array
 def logistic(problem: Problem, settings: Settings) -> Array:
     from sklearn.linear_model import LogisticRegression
 
-    source, query = sparse.csr_matrix(problem.source.matrix.toarray()), problem.query
+    source = sparse.csr_matrix(problem.source.matrix.toarray())
+    query = problem.query
     model = LogisticRegression(C=settings["cost"], solver="liblinear")
     return _each(problem, True, lambda y: model.fit(source, y).coef_[0] @ query + model.intercept_[0])
 

@@ -54,7 +54,8 @@ class Selector:
         source, target = corpus.source.tokens, corpus.target.tokens
         sizes = len(corpus.source.vocabulary), len(corpus.target.vocabulary)
         postings, slots = _invert(source, _distinct(source, target), max(LISTED, pairs))
-        partners, coefficients = Ragged.from_rows([()] * sizes[0]), np.zeros(0, np.float32)
+        partners = Ragged.from_rows([()] * sizes[0])
+        coefficients = np.zeros(0, np.float32)
         if method in ("dice", "dice_product"):
             holds = _presence(source, sizes[0]), _presence(target, sizes[1])
             partners, coefficients = _dice_table(*holds, method == "dice_product")
@@ -70,13 +71,15 @@ class Selector:
         if not len(rows) or not len(sentence):
             return np.zeros(0, np.int32)
         if self.method == "random":
-            random, size = np.random.default_rng([self.seed, *sentence.tolist()]), index.source.rows
+            random = np.random.default_rng([self.seed, *sentence.tolist()])
+            size = index.source.rows
             return random.choice(size, min(self.pairs, size), replace=False).astype(np.int32)
         frequency = index.postings.bounds[rows + 1] - index.postings.bounds[rows]
         lists = index.postings.take(rows[np.argsort(frequency, kind="stable")])
         if self.method == "decay":
             return self._by_decay(ngrams, lists.values)
-        scores, chosen = np.empty(len(lists.values)), np.empty(self.pairs, np.int32)
+        scores = np.empty(len(lists.values))
+        chosen = np.empty(self.pairs, np.int32)
         dice_scores(lists.values, index.source, index.target, self._affinity(ngrams), scores)
         return chosen[: take_turns(lists, scores, np.empty(len(scores), np.int64), chosen)]
 
@@ -88,7 +91,8 @@ class Selector:
         return np.bincount(partners.values[places.values], weights, self.target_words)
 
     def _by_decay(self, ngrams: NGrams, listed: Array) -> Array:
-        source, listed = self.index.source, np.sort(listed)
+        source = self.index.source
+        listed = np.sort(listed)
         candidates = listed[np.diff(listed, prepend=-1) > 0]
         lengths = source.bounds[candidates + 1] - source.bounds[candidates]
         words, local = np.unique(ngrams.words, return_inverse=True)
@@ -99,7 +103,8 @@ class Selector:
         features = Ragged(np.empty((2 * lengths + 1).sum(), np.int32), np.zeros(len(lengths) + 1, np.int64))
         size = len(words) + len(local)
         list_features(candidates, source, number, bigram, np.full(size, -1), features)
-        chosen, heap = np.empty(min(self.pairs, len(lengths)), np.int64), np.empty(len(lengths), np.int64)
+        chosen = np.empty(min(self.pairs, len(lengths)), np.int64)
+        heap = np.empty(len(lengths), np.int64)
         decay_greedily(features, lengths**-0.5, np.ones(size), heap, chosen)
         return candidates[chosen]
 
@@ -113,14 +118,10 @@ class Selector:
     @staticmethod
     def load(folder: Path, method: Method, pairs: int, source: Vocabulary, target: Vocabulary) -> "Selector":
         rows = {name: load_ragged(folder, name) for name in _RAGGED}
-        coefficients, slots = (
-            load_array(folder, "coefficients", np.float32),
-            load_array(folder, "slots", SLOT),
-        )
-        index, seed = (
-            Index(**rows, coefficients=coefficients, slots=slots),
-            load_array(folder, "seed", np.int64),
-        )
+        coefficients = load_array(folder, "coefficients", np.float32)
+        slots = load_array(folder, "slots", SLOT)
+        index = Index(**rows, coefficients=coefficients, slots=slots)
+        seed = load_array(folder, "seed", np.int64)
         require_indices(index.source.values, len(source), folder / "source.npy", FIRST_WORD)
         require_indices(index.target.values, len(target), folder / "target.npy", FIRST_WORD)
         require_indices(index.postings.values, index.source.rows, folder / "postings.npy")
@@ -144,7 +145,8 @@ def _distinct(source: Ragged, target: Ragged) -> Array:
 
 
 def _invert(source: Ragged, pairs: Array, listed: int) -> tuple[Ragged, Array]:
-    ngrams, numbering = NGrams.of(source.take(pairs), INDEXED_LENGTHS), Numbering()
+    ngrams = NGrams.of(source.take(pairs), INDEXED_LENGTHS)
+    numbering = Numbering()
     numbers = numbering.add(ngrams.keys)[0]
     holders = csr_array(
         (np.ones(len(numbers), bool), (numbers, pairs[ngrams.row])), (len(numbering), source.rows)
@@ -165,12 +167,16 @@ def _presence(sentences: Ragged, words: int) -> csr_array:
 
 def _dice_table(source: csr_array, target: csr_array, product: bool) -> tuple[Ragged, Array]:
     """2 C(x, y) over C(x) + C(y), or over their product. C counts sentences."""
-    source_counts, target_counts, by_pair = np.diff(source.indptr), np.diff(target.indptr), target.T.tocsr()
-    partners, coefficients = [], []
+    source_counts = np.diff(source.indptr)
+    target_counts = np.diff(target.indptr)
+    by_pair = target.T.tocsr()
+    partners = []
+    coefficients = []
     for first in range(0, len(source_counts), _WORDS_AT_ONCE):
         both = source[first : first + _WORDS_AT_ONCE] @ by_pair
         row = np.repeat(np.arange(both.shape[0]), np.diff(both.indptr))
-        own, other = source_counts[first + row].astype(np.float64), target_counts[both.indices]
+        own = source_counts[first + row].astype(np.float64)
+        other = target_counts[both.indices]
         dice = 2 * both.data / (own * other if product else own + other)
         highest = np.zeros(both.shape[0])
         np.maximum.at(highest, row, dice)

@@ -66,7 +66,8 @@ class Spectrum(NamedTuple):
 
     @staticmethod
     def of(sentences: Ragged, lengths: Sequence[int], boundaries: bool) -> "Spectrum":
-        ngrams, numbering = NGrams.of(sentences, lengths), Numbering()
+        ngrams = NGrams.of(sentences, lengths)
+        numbering = Numbering()
         if not boundaries:
             ngrams = ngrams.take(ngrams.inner)
         column, first = numbering.add(ngrams.keys)

@@ -51,7 +51,9 @@ def fit_stages(
 @inner
 def _descend(work: Stages, toll: float, iterations: int) -> int:
     """Returns the number of active features."""
-    count, feature, sign = 0, 0, 0
+    count = 0
+    feature = 0
+    sign = 0
     for _ in range(iterations):
         feature = _move_and_choose(work.correlation, work.moves[feature], work.curvature, np.float32(sign))
         sign = 1 if work.correlation[feature] > 0 else -1
@@ -61,7 +63,9 @@ def _descend(work: Stages, toll: float, iterations: int) -> int:
             back = -1 if work.steps[other] > 0 else 1
             refunded = back * work.correlation[other] - work.curvature[other] + toll
             if refunded > gain:
-                feature, sign, gain = other, back, refunded
+                feature = other
+                sign = back
+                gain = refunded
         if gain < _TINY:
             break
         if work.steps[feature] == 0:

@@ -83,7 +83,8 @@ class Batch(NamedTuple):
 def feature_keys(options: Options, templates: Templates, source: Vocabulary, target: Vocabulary) -> Ragged:
     """int64: a row of distinct keys for each option. Keys depend on the vocabularies."""
     batch = Batch.of(options, source, target)
-    keys, bounds = np.empty(batch.room(templates).sum(), np.int64), np.zeros(len(options) + 1, np.int64)
+    keys = np.empty(batch.room(templates).sum(), np.int64)
+    bounds = np.zeros(len(options) + 1, np.int64)
     _all_features(batch, templates, keys, bounds)
     return Ragged(keys[: bounds[-1]], bounds)
 
@@ -94,9 +95,12 @@ def kinds_of(keys: Array) -> Array:
 
 def spell(keys: Array, source: Vocabulary, target: Vocabulary) -> list[str]:
     """For people to read, such as `haus&house` or `-das`."""
-    names, mask = [], (1 << WORD_BITS) - 1
+    names = []
+    mask = (1 << WORD_BITS) - 1
     for packed in _unpacked(keys).tolist():
-        kind, first, second = packed >> 2 * WORD_BITS, packed >> WORD_BITS & mask, packed & mask
+        kind = packed >> 2 * WORD_BITS
+        first = packed >> WORD_BITS & mask
+        second = packed & mask
         if kind in (PLACE, SHAPE):
             names.append(_SPELLINGS[kind].format(n=first))
         else:
@@ -120,8 +124,12 @@ def _all_features(batch: Batch, templates: Templates, keys: Array, bounds: Array
 @inner
 def span_features(batch: Batch, templates: Templates, row: int, keys: Array, count: int) -> int:
     """Writes from `keys[count]` those that all options of the span share, and returns the new count."""
-    first, stop = batch.sentences.bounds[batch.sentence[row]], batch.sentences.bounds[batch.sentence[row] + 1]
-    start, end, words, own = first + batch.start[row], first + batch.end[row], batch.sentences.values, count
+    first = batch.sentences.bounds[batch.sentence[row]]
+    stop = batch.sentences.bounds[batch.sentence[row] + 1]
+    start = first + batch.start[row]
+    end = first + batch.end[row]
+    words = batch.sentences.values
+    own = count
     for token in range(max(start - templates.window, first), start):
         count = _add_once(keys, own, count, _key(LEFT, words[token], 0))
     for token in range(end, min(end + templates.window, stop)):
@@ -137,10 +145,15 @@ def span_features(batch: Batch, templates: Templates, row: int, keys: Array, cou
 @inner
 def pair_features(batch: Batch, templates: Templates, row: int, keys: Array, count: int) -> int:
     """The same for those that depend on the translation."""
-    first, stop = batch.sentences.bounds[batch.sentence[row]], batch.sentences.bounds[batch.sentence[row] + 1]
-    start, end, words, own = first + batch.start[row], first + batch.end[row], batch.sentences.values, count
+    first = batch.sentences.bounds[batch.sentence[row]]
+    stop = batch.sentences.bounds[batch.sentence[row] + 1]
+    start = first + batch.start[row]
+    end = first + batch.end[row]
+    words = batch.sentences.values
+    own = count
     offset = batch.target.bounds[row]
-    length, shape = batch.target.bounds[row + 1] - offset, 0
+    length = batch.target.bounds[row + 1] - offset
+    shape = 0
     for link in range(batch.links.bounds[row], batch.links.bounds[row + 1]):
         source, target = batch.links.values[link, 0], batch.links.values[link, 1]
         if 0 <= source < end - start and 0 <= target < length:
@@ -156,9 +169,12 @@ def pair_features(batch: Batch, templates: Templates, row: int, keys: Array, cou
         keys[count + 2] = _key(SHAPE, shape, 0)
         count += 3
     if templates.corners:
-        left, right = words[start - 1] if start > first else BEGIN, words[end] if end < stop else END
-        keys[count], keys[count + 1] = _key(LEFT_FIRST, left, head), _key(LEFT_LAST, left, tail)
-        keys[count + 2], keys[count + 3] = _key(RIGHT_FIRST, right, head), _key(RIGHT_LAST, right, tail)
+        left = words[start - 1] if start > first else BEGIN
+        right = words[end] if end < stop else END
+        keys[count] = _key(LEFT_FIRST, left, head)
+        keys[count + 1] = _key(LEFT_LAST, left, tail)
+        keys[count + 2] = _key(RIGHT_FIRST, right, head)
+        keys[count + 3] = _key(RIGHT_LAST, right, tail)
         count += 4
     return count
 

@@ -46,8 +46,10 @@ class Selected(NamedTuple):
 
 class FeatureCounts:
     def __init__(self) -> None:
-        self._numbering, self._keys = Numbering(), [np.zeros(0, np.int64)]
-        self._counts, self._totals = np.zeros((0, *SHAPE), np.uint32), np.zeros(SHAPE, np.int64)
+        self._numbering = Numbering()
+        self._keys = [np.zeros(0, np.int64)]
+        self._counts = np.zeros((0, *SHAPE), np.uint32)
+        self._totals = np.zeros(SHAPE, np.int64)
 
     def add(self, chunks: Iterable[Examples]) -> None:
         for (keys, bounds), classes in chunks:
@@ -79,7 +81,8 @@ def relevance(counts: Array, totals: Array, shrinkage: float) -> Array:
 @lean_kernel
 def _count(features: Ragged, classes: Array, counts: Array, totals: Array) -> None:
     for row in range(len(classes)):
-        previous, following = classes[row, 0], classes[row, 1]
+        previous = classes[row, 0]
+        following = classes[row, 1]
         totals[0, previous] += 1
         totals[1, following] += 1
         for position in range(features.bounds[row], features.bounds[row + 1]):
@@ -95,7 +98,8 @@ def _surprise(probability: float) -> float:
 @lean_kernel
 def _relevance(counts: Array, totals: Array, shrinkage: float, scores: Array) -> None:
     for side in range(counts.shape[1]):
-        instances, class_entropy = totals[side, 0] + totals[side, 1] + totals[side, 2], 0.0
+        instances = totals[side, 0] + totals[side, 1] + totals[side, 2]
+        class_entropy = 0.0
         for orientation in range(counts.shape[2]):
             class_entropy += _surprise(totals[side, orientation] / max(instances, 1))
         for feature in range(len(counts)):

@@ -31,11 +31,13 @@ class LinearModel(NamedTuple):
     @staticmethod
     def build(keys: Array, weights: Array, bias: Array) -> "LinearModel":
         """`weights` is (features, neighbours, classes), and `bias` (rows, neighbours, classes)."""
-        odds, size = _odds(weights), max(len(keys), 1)
+        odds = _odds(weights)
+        size = max(len(keys), 1)
         step = np.float32(max(np.abs(odds).max(initial=0), 1) / _LARGEST)
         bucket = ((keys.view(np.uint64) >> _HALF) * np.uint64(size) >> _HALF).astype(np.int64)
         entries = np.empty(len(keys), ENTRY)
-        entries["check"], entries["odds"] = keys.astype(np.uint32), np.rint(odds / step)
+        entries["check"] = keys.astype(np.uint32)
+        entries["odds"] = np.rint(odds / step)
         buckets = bounds_of(np.bincount(bucket, minlength=size)).astype(np.uint32)
         order = np.argsort(bucket, kind="stable")
         return LinearModel(buckets, entries[order], _odds(bias).astype(np.float32), np.array([step]))
@@ -56,8 +58,10 @@ class LinearModel(NamedTuple):
 
     @staticmethod
     def load(folder: Path) -> "LinearModel":
-        buckets, entries = load_array(folder, "buckets", np.uint32), load_array(folder, "entries", ENTRY)
-        bias, step = load_array(folder, "bias", np.float32, 2), load_array(folder, "step", np.float32)
+        buckets = load_array(folder, "buckets", np.uint32)
+        entries = load_array(folder, "entries", ENTRY)
+        bias = load_array(folder, "bias", np.float32, 2)
+        step = load_array(folder, "step", np.float32)
         fit = len(buckets) > 1 and buckets[-1] == len(entries) and (buckets[1:] >= buckets[:-1]).all()
         require(fit, folder, "its buckets do not fit its entries")
         require(
@@ -76,7 +80,8 @@ Sums = tuple[int, int, int, int, int]  # the four log-odds in steps, and the num
 
 @lean_kernel
 def _log_odds(model: LinearModel, batch: Batch, templates: Templates, keys: Array, logits: Array) -> None:
-    shared, step = (0, 0, 0, 0, 0), model.step[0]
+    shared = (0, 0, 0, 0, 0)
+    step = model.step[0]
     for row in range(len(batch.sentence)):
         if row == 0 or not _same_span(batch, row - 1, row):
             shared = _add(model, keys, span_features(batch, templates, row, keys, 0), (0, 0, 0, 0, 0))

@@ -47,7 +47,9 @@ def _add_squares(features: Array, bounds: Array, squares: Array, counts: Array) 
     for sentence in range(len(bounds) - 1):
         first, stop = bounds[sentence], bounds[sentence + 1]
         for score in range(features.shape[1]):
-            origin, total, total_square = features[first, score], 0.0, 0.0
+            origin = features[first, score]
+            total = 0.0
+            total_square = 0.0
             for row in range(first, stop):
                 difference = features[row, score] - origin
                 total += difference

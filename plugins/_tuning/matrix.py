@@ -51,7 +51,8 @@ class Space:
         # Relative to the list's first, which changes no choice and leaves float32's digits for differences.
         dense = lists.features - np.repeat(lists.features[lists.bounds[:-1]], np.diff(lists.bounds), axis=0)
         dense /= np.where(scale > 0, scale, np.inf)
-        columns, values = lists.sparse.columns, lists.sparse.values.astype(np.float32)
+        columns = lists.sparse.columns
+        values = lists.sparse.values.astype(np.float32)
         places = (columns.values + len(scale)).astype(np.int32)
         matrix = Matrix(lists.bounds, np.ascontiguousarray(dense, np.float32), columns.bounds, places, values)
         return Space(lists, matrix, scale)

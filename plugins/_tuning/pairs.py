@@ -23,7 +23,8 @@ def sample_pairs(
     """int64 (pairs, 2): the better row, then the worse. By sentence, and then by falling difference."""
     kept = np.empty(min(keep, samples))
     pairs = np.empty((len(lists.sentences) * len(kept), 2), np.int64)
-    seed, cutoffs = int(random.integers(1 << 62)), Cutoffs(*map(float, cutoffs))
+    seed = int(random.integers(1 << 62))
+    cutoffs = Cutoffs(*map(float, cutoffs))
     return pairs[: _sample(gains, lists.target.lengths, lists.bounds, samples, cutoffs, seed, kept, pairs)]
 
 
@@ -37,7 +38,9 @@ def _insert(kept: Array, pairs: Array, place: int, difference: float, better: in
             pairs[place - 1, 1],
         )
         place -= 1
-    kept[place], pairs[place, 0], pairs[place, 1] = difference, better, worse
+    kept[place] = difference
+    pairs[place, 0] = better
+    pairs[place, 1] = worse
 
 
 @lean_kernel
@@ -51,11 +54,15 @@ def _sample(
     kept: Array,
     pairs: Array,
 ) -> int:
-    found, digits = 0, 31
+    found = 0
+    digits = 31
     mask = (1 << digits) - 1
     for sentence in range(len(bounds) - 1):
-        first, size = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
-        stream, count, floor = combine(seed, sentence), 0, cutoffs.least
+        first = bounds[sentence]
+        size = bounds[sentence + 1] - bounds[sentence]
+        stream = combine(seed, sentence)
+        count = 0
+        floor = cutoffs.least
         for sample in range(samples):
             bits = combine(stream, sample)
             one = first + ((bits & mask) * size >> digits)

@@ -15,11 +15,13 @@ def step_towards(tuning: TuningSet, space: Space, learned: Array, share: float, 
     """A vector between the start and `learned`, on the start's scale, whose BLEU is not under the start's."""
     start = space.vector(tuning.weights)
     before = space.scores(start)
-    size, learned_size = _spread(space, before), _spread(space, space.scores(learned))
+    size = _spread(space, before)
+    learned_size = _spread(space, space.scores(learned))
     if not learned_size:
         return start
     learned = learned * ((size or 1.0) / learned_size)
-    longer, bleu = _length_direction(tuning, space), chosen_bleu(tuning, before)
+    longer = _length_direction(tuning, space)
+    bleu = chosen_bleu(tuning, before)
     for part in BACKTRACKING:
         vector = start + part * share * (learned - start)
         if fit_length:
@@ -36,7 +38,8 @@ def _spread(space: Space, scores: Array) -> float:
 
 def _length_direction(tuning: TuningSet, space: Space) -> Array:
     """The dense weights whose score is nearest to the length: the word count's alone, if there is one."""
-    lists, dense = space.lists, space.matrix.dense
+    lists = space.lists
+    dense = space.matrix.dense
     lengths = tuning.statistics[:, LENGTH]
     lengths = (lengths - np.repeat(lengths[lists.bounds[:-1]], np.diff(lists.bounds))).astype(np.float32)
     moments = np.einsum("hi,hj->ij", dense, dense, dtype=np.float64)
@@ -49,10 +52,12 @@ def _length_direction(tuning: TuningSet, space: Space) -> Array:
 
 def _with_best_length(tuning: TuningSet, space: Space, vector: Array, longer: Array) -> Array:
     """Because sentence BLEU misjudges the corpus's brevity penalty (Nakov, Guzmán and Vogel 2012)."""
-    scores, slope = space.scores(vector), space.scores(longer)
+    scores = space.scores(vector)
+    slope = space.scores(longer)
     if not (spread := _spread(space, slope)):
         return vector
-    unit, shift = _spread(space, scores) / spread, 0.0
+    unit = _spread(space, scores) / spread
+    shift = 0.0
     for stride in (unit / 4, unit / 16, unit / 64):
         # Nearest first, so that a tie moves nothing.
         shifts = [shift + stride * count for count in (0, -1, 1, -2, 2, -3, 3)]

@@ -122,14 +122,19 @@ def score(
     with reporting(1, quiet, bars=False):
         scorer = _kenlm_scorer(model) if is_kenlm_binary(model) else _arpa_scorer(model, encoding)
     stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
-    total, known_total, tokens, unknown_tokens = 0.0, 0.0, 0, 0
+    total = 0.0
+    known_total = 0.0
+    tokens = 0
+    unknown_tokens = 0
     for lines in filter(None, stream_lines(stdin, "Standard input", encoding, _NAME_ENCODING)):
         (scores, bounds), unknown = scorer([normalize(line).split() for line in lines])
         print(
             "\n".join(f"{value:.6f}" for value in np.add.reduceat(scores, bounds[:-1]).tolist()), flush=True
         )
-        total, known_total = total + scores.sum(), known_total + scores[~unknown].sum()
-        tokens, unknown_tokens = tokens + len(scores), unknown_tokens + int(unknown.sum())
+        total = total + scores.sum()
+        known_total = known_total + scores[~unknown].sum()
+        tokens = tokens + len(scores)
+        unknown_tokens = unknown_tokens + int(unknown.sum())
     if tokens:
         with np.errstate(over="ignore"):
             print(f"Perplexity including OOVs:\t{10 ** (-total / tokens):.4f}")
@@ -145,7 +150,8 @@ def _arpa_scorer(path: Path, encoding: str) -> "Scorer":
     from mtframe.kit.ngram.automaton import LN_10, build_automaton, score_sentences
 
     model = read_arpa(path, encoding, _NAME_ENCODING)
-    vocabulary, automaton = model.vocabulary, build_automaton(model)
+    vocabulary = model.vocabulary
+    automaton = build_automaton(model)
 
     def scorer(sentences: list[list[str]]) -> tuple[Ragged, "Array"]:
         ids = Text.from_words(sentences).ids(vocabulary)

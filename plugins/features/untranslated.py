@@ -57,7 +57,8 @@ class SharedWords(SentenceFeature):
     def score_all(self, lists: NBestLists) -> Array:
         target = lists.target
         source = lists.sentences.rebased(target.vocabulary, target.extra)
-        size, rows = len(source.vocabulary) + len(source.extra), target.tokens.row_of_value()
+        size = len(source.vocabulary) + len(source.extra)
+        rows = target.tokens.row_of_value()
         in_source = np.isin(
             lists.sentence[rows] * size + target.tokens.values,
             source.tokens.row_of_value() * size + source.tokens.values,

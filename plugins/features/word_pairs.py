@@ -21,7 +21,9 @@ from mtframe import (
 from mtframe.kit.storage import load_array, require, require_indices, save_array
 
 # In place of a word's rank: one that is not frequent, and the partner of an unlinked word.
-RARE, NOTHING, FIRST_RANK = 0, 1, 2
+RARE = 0
+NOTHING = 1
+FIRST_RANK = 2
 
 
 @attrs.define
@@ -59,18 +61,15 @@ class WordPairs(PhraseFeature):
 
     def _links(self, options: Options) -> tuple[Array, Array, Array]:
         """Every link's option and the ranks of its two words. An unlinked word is linked to NOTHING."""
-        sentences, spans = (
-            options.sentences.ids(self.source_vocabulary),
-            bounds_of(options.end - options.start),
-        )
+        sentences = options.sentences.ids(self.source_vocabulary)
+        spans = bounds_of(options.end - options.start)
         shifts = np.repeat(sentences.bounds[options.sentence] + options.start - spans[:-1], np.diff(spans))
         source = Ragged(self._source_ranks[sentences.values][np.arange(spans[-1]) + shifts], spans)
         ids = options.target.ids(self.target_vocabulary)
-        target, rows = Ragged(self._target_ranks[ids.values], ids.bounds), options.links.row_of_value()
-        left, right = (
-            source.bounds[rows] + options.links.values[:, 0],
-            target.bounds[rows] + options.links.values[:, 1],
-        )
+        target = Ragged(self._target_ranks[ids.values], ids.bounds)
+        rows = options.links.row_of_value()
+        left = source.bounds[rows] + options.links.values[:, 0]
+        right = target.bounds[rows] + options.links.values[:, 1]
         deleted, inserted = (
             np.flatnonzero(np.bincount(linked, minlength=len(side.values)) == 0)
             for side, linked in ((source, left), (target, right))
@@ -90,7 +89,8 @@ class WordPairs(PhraseFeature):
 
     def _ranked(self, folder: Path, side: str, vocabulary: Vocabulary) -> tuple[Array, list[str]]:
         """Each word id's rank, and each rank's word."""
-        frequent, path = load_array(folder, side, np.int64), folder / f"{side}.npy"
+        frequent = load_array(folder, side, np.int64)
+        path = folder / f"{side}.npy"
         require(len(frequent) <= self.words, path, "it has too many words")
         require_indices(frequent, len(vocabulary), path)
         ranks = np.full(len(vocabulary), RARE, np.int32)

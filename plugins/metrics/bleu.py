@@ -32,8 +32,10 @@ class Bleu(Metric):
         return float(self.score_all(np.asarray(summed)))
 
     def score_all(self, summed: Array) -> Array:
-        length, reference_length = summed[..., bleu.LENGTH], summed[..., bleu.REFERENCE_LENGTH]
-        matches, totals = summed[..., bleu.MATCHES : bleu.TOTALS], summed[..., bleu.TOTALS :]
+        length = summed[..., bleu.LENGTH]
+        reference_length = summed[..., bleu.REFERENCE_LENGTH]
+        matches = summed[..., bleu.MATCHES : bleu.TOTALS]
+        totals = summed[..., bleu.TOTALS :]
         smoothed = np.where(matches > 0, matches, 0.5 ** np.cumsum(matches == 0, axis=-1))
         precision = np.log(smoothed / np.maximum(totals, 1)).mean(axis=-1)
         brevity = np.minimum(0.0, 1 - reference_length / np.maximum(length, 1))

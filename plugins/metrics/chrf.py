@@ -25,7 +25,9 @@ class Chrf(Metric):
         return float(self.score_all(np.asarray(summed)))
 
     def score_all(self, summed: Array) -> Array:
-        found, wanted, matches = summed[..., 0::3], summed[..., 1::3], summed[..., 2::3]
+        found = summed[..., 0::3]
+        wanted = summed[..., 1::3]
+        matches = summed[..., 2::3]
         orders = np.maximum(((found > 0) & (wanted > 0)).sum(axis=-1), 1)
         precision = (matches / np.maximum(found, 1)).sum(axis=-1) / orders
         recall = (matches / np.maximum(wanted, 1)).sum(axis=-1) / orders

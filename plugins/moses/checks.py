@@ -59,7 +59,8 @@ def check_mapping(sections: Sections, tables: Sequence[MosesFeature]) -> None:
             raise line.error(f"this is not a step. {form}")
         if fields[-2] == "G":
             raise line.error(f"factor generation is not supported. {form}")
-        path, table = line.count(fields[0]) if len(fields) == 3 else 0, line.count(fields[-1])
+        path = line.count(fields[0]) if len(fields) == 3 else 0
+        table = line.count(fields[-1])
         if path in paths:
             raise line.error(f"a path through several tables is not supported. {form}")
         if table >= len(tables):

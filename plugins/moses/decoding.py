@@ -37,18 +37,21 @@ class MosesCommand(NamedTuple):
         return MosesCommand(Path(config), ini, output)
 
     def run(self, plugin_files: Iterable[Path], workers: Workers) -> None:
-        loaded, output = moses_spec(self.path, self.ini, plugin_files).load({}), self.output
+        loaded = moses_spec(self.path, self.ini, plugin_files).load({})
+        output = self.output
         if output.show_weights:
             print("\n".join(_weight_lines(loaded)))
             return
         if not output.distinct:
             log.info("The n-best lists hold distinct translations, as if `distinct` were given.")
-        system, indices = loaded, count(output.first_id)
+        system = loaded
+        indices = count(output.first_id)
         with ExitStack() as stack:
             nbest, alignments = (_open(name, stack) for name in (output.nbest_file, output.alignment_file))
             for lines in _input(output.input_file):
                 for translations in system.nbest_lists(lines, output.nbest, workers):
-                    index, best = next(indices), translations[0]
+                    index = next(indices)
+                    best = translations[0]
                     # As in Moses, lists on standard output take the place of the translations.
                     if nbest is not sys.stdout:
                         details = _details(best, output.segmentation or output.alignment)
@@ -63,7 +66,8 @@ class MosesCommand(NamedTuple):
     def _nbest_lines(
         self, index: int, translations: Sequence[Translation], scorers: Sequence[Scorer]
     ) -> Iterator[str]:
-        output, shown = self.output, [scorer for scorer in scorers if scorer.feature.moses_shown]
+        output = self.output
+        shown = [scorer for scorer in scorers if scorer.feature.moses_shown]
         for translation in translations:
             values = translation.features
             groups = [

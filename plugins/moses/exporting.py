@@ -19,7 +19,8 @@ from mtframe_plugins.moses.input import MosesFrontend
 
 log = logging.getLogger(__name__)
 
-INI, _RECORD = "moses.ini", ".mtframe-export"
+INI = "moses.ini"
+_RECORD = ".mtframe-export"
 # What Moses takes for factors, or for a label of a syntax model.
 _UNREADABLE = re.compile(r"\||^\[.*\]$")
 
@@ -78,7 +79,9 @@ def _refuse_to_overwrite(folder: Path, names: Sequence[str], ours: Sequence[str]
 
 class _Exporter:
     def __init__(self, spec: SystemSpec, loaded: System, work: Path, folder: Path) -> None:
-        self._loaded, self._work, self._folder = loaded, work, folder
+        self._loaded = loaded
+        self._work = work
+        self._folder = folder
         self._tables = spec.loaded("tables")
         score_names = loaded.first.tables.score_names
         self._features = [
@@ -88,7 +91,8 @@ class _Exporter:
         ]
         self._table_files: list[Path] = []
         self._taken: set[str] = set()
-        self.left_out, self.lacks_weights = _text_processing(loaded), False
+        self.left_out = _text_processing(loaded)
+        self.lacks_weights = False
         # Text that the model takes as it is, and that Moses can read, is in Moses's form already.
         self.escaped = not loaded.frontend.writes_words or any(map(_holds_unreadable_word, self._tables))
 
@@ -109,7 +113,8 @@ class _Exporter:
                 self._table_files.append(Path(line.settings["path"]))
         if not tables:
             raise MtframeError("The model has no phrase table that Moses could load. Export one that has.")
-        features, scorers = list(tables.values()), {scorer.name: scorer for scorer in first.scorers}
+        features = list(tables.values())
+        scorers = {scorer.name: scorer for scorer in first.scorers}
         for part in self._features:
             if part.name not in scorers:
                 self.left_out.append(f"the feature '{part.name}', of the second pass")
@@ -175,7 +180,8 @@ def _holds_unreadable_word(table: LoadedComponent) -> bool:
 
 
 def _text_processing(loaded: System) -> list[str]:
-    frontend, left_out = loaded.frontend, []
+    frontend = loaded.frontend
+    left_out = []
     for side, language in (("source", frontend.source), ("target", frontend.target)):
         if language and language.tokenizer.plugin.changes_text:
             left_out.append(f"the {side} tokeniser '{language.tokenizer.name}'")

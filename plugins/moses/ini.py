@@ -96,11 +96,13 @@ def _weights(
     """`LM0= 0.5 TranslationModel0= 0.2 x`, where x keeps the earlier weight."""
     form = "write weights as a name, '=' and numbers, like LM0= 0.5."
     first, *rest = line.text.split("=")
-    words, weights = first.split(), {}
+    words = first.split()
+    weights = {}
     if len(words) != 1 or not rest:
         raise line.error(form)
     for index, part in enumerate(rest, 1):
-        name, words = _known(words[-1], features, line), part.split()
+        name = _known(words[-1], features, line)
+        words = part.split()
         given = words if index == len(rest) else words[:-1]
         if not given:
             raise line.error(form)
@@ -118,7 +120,9 @@ def format_moses_ini(
 ) -> str:
     """A feature is its kind, its settings and its weights. Moses names them: KENLM0, KENLM1."""
     kinds = {kind for kind, _, _ in features}
-    lines, weights, numbers = [], [], Counter[str]()
+    lines = []
+    weights = []
+    numbers = Counter[str]()
     for kind, settings, values in (
         *features,
         *((kind, {}, [0.0]) for kind in _REQUIRED if kind not in kinds),

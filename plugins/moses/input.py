@@ -31,7 +31,9 @@ class InputSettings(NamedTuple):
     @staticmethod
     def take(sections: Sections, source_factor: int, target_factor: int) -> "InputSettings":
         """Removes the sections that it reads."""
-        factors, delimiter, xml = [0], "|", _XML_MODES[0]
+        factors = [0]
+        delimiter = "|"
+        xml = _XML_MODES[0]
         if section := sections.pop("input-factors", None):
             factors = [line.count(word) for line in section.lines for word in line.text.split()] or [0]
         if section := sections.pop("factor-delimiter", None):
@@ -77,7 +79,8 @@ class MosesFrontend(Frontend):
     settings: InputSettings = attrs.field(kw_only=True)
 
     def _tokenized(self, line: str) -> Source:
-        line, settings = normalize(line), self.settings
+        line = normalize(line)
+        settings = self.settings
         words = [settings.factor(word, settings.source_factor) for word in settings.parse(line).words]
         return Source(line, words, words)
 
@@ -102,19 +105,24 @@ class _MarkedTables(Tables):
     """The tables of one batch, with what its lines add to them."""
 
     def __init__(self, tables: Tables, settings: InputSettings, marked: Sequence[Marked]) -> None:
-        self._tables, self._settings, self._marked = tables, settings, marked
-        self.score_names, self.markup = tables.score_names, _Walls(marked)
+        self._tables = tables
+        self._settings = settings
+        self._marked = marked
+        self.score_names = tables.score_names
+        self.markup = _Walls(marked)
 
     def options(
         self, sentences: Text, limit: int, estimate: Callable[[Options], Array], memory: Memory | None = None
     ) -> Options:
         found = self._tables.options(sentences, limit, estimate, memory)
-        suggested, kept = self._suggested(found), found.table != COPIED
+        suggested = self._suggested(found)
+        kept = found.table != COPIED
         if self._settings.xml == "exclusive":
             taken = np.zeros(len(sentences.tokens.values), bool)
             for start, end in zip(*_places(suggested), strict=True):
                 taken[start:end] = True
-            running, (start, end) = bounds_of(taken), _places(found)
+            running = bounds_of(taken)
+            (start, end) = _places(found)
             kept &= running[start] == running[end]
         options = Options.concatenate([found.take(np.flatnonzero(kept)), suggested])
         return Options.concatenate([options, self._copied(options, _alone(found) & ~_alone(options))])
@@ -148,7 +156,8 @@ def _places(options: Options) -> tuple[Array, Array]:
 
 def _alone(options: Options) -> Array:
     """For each word of the batch, whether an option covers it and nothing else."""
-    alone, (start, end) = np.zeros(len(options.sentences.tokens.values), bool), _places(options)
+    alone = np.zeros(len(options.sentences.tokens.values), bool)
+    (start, end) = _places(options)
     alone[start[end - start == 1]] = True
     return alone
 

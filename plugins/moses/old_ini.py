@@ -40,7 +40,9 @@ def converted(old: Sections) -> Sections:
         "weight-t": _tables(lines("ttable-file"), _words(lines("ttable-limit"))),
     }
     sections.setdefault("weight-u", Section("[weight-u]", "", [Line("1", "")]))
-    features, weights, numbers = [], [], Counter[str]()
+    features = []
+    weights = []
+    numbers = Counter[str]()
     for name, models in groups.items():
         values = _weights(name, sections.pop(name, None), models)
         for line, count in models:

@@ -10,7 +10,8 @@ OUTPUT_SECTIONS = (
     "start-translation-id", "print-id", "output-hypo-score", "report-segmentation", "print-alignment-info",
     "labeled-n-best-list", "include-segmentation-in-n-best", "print-alignment-info-in-n-best",
 )  # fmt: skip
-MAX_NBEST, MAX_THREADS = 100_000, 1024
+MAX_NBEST = 100_000
+MAX_THREADS = 1024
 
 Phrases = Sequence[Mapping[str, Any]]  # as `Translation.phrases`
 Links = Sequence[tuple[int, int]]

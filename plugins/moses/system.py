@@ -91,7 +91,8 @@ def read_moses_system(path: Path, plugin_files: Iterable[Path] = ()) -> tuple[Sy
 
 def moses_spec(path: Path, ini: MosesIni, plugin_files: Iterable[Path] = ()) -> MosesSpec:
     """Everything is checked before any file is compiled. The caller has taken the OUTPUT_SECTIONS."""
-    registry, sections = Registry(plugin_files), dict(ini.sections)
+    registry = Registry(plugin_files)
+    sections = dict(ini.sections)
     serving = {feature.name: _serving(feature, registry) for feature in ini.features}
     tables = [
         each

@@ -62,7 +62,8 @@ def _parse(line: str) -> Marked:
 
 
 def _add(marked: Marked, name: str, text: str, start: int) -> None:
-    attributes, end = dict(_ATTRIBUTE.findall(text)), len(marked.words)
+    attributes = dict(_ATTRIBUTE.findall(text))
+    end = len(marked.words)
     if attributes.get("span") and name != "wall":
         span = re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", attributes["span"])
         if not span or int(span[2] or span[1]) < int(span[1]):

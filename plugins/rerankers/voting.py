@@ -40,7 +40,8 @@ class Voting(Reranker):
         if unused := sorted(set(self.options) - set(self.voters)):
             raise MtframeError(f"voting has options for '{unused[0]}', which is no voter. Add it to voters.")
         seeds = np.random.default_rng(tuning.seed).integers(1 << 31, size=(len(self.voters), self.runs))
-        tuners, judged = [self._create(tuning, name) for name in self.voters], []
+        tuners = [self._create(tuning, name) for name in self.voters]
+        judged = []
         for tuner, own_seeds in zip(tuners, seeds.tolist(), strict=True):
             runs = tuning.workers.track(own_seeds, f"voters: {tuner.name}")
             vectors = [_learn(tuner, attrs.evolve(tuning, seed=seed), folder) for seed in runs]

@@ -52,7 +52,8 @@ class Glossary(PhraseTable):
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         terms = read_glossary(Path(self.path), *context.languages, self.encoding)
-        sources, spellings = [source for source, _ in terms], [target for _, target in terms]
+        sources = [source for source, _ in terms]
+        spellings = [target for _, target in terms]
         capitalised = [source[0].title() + source[1:] for source in sources]
         targets = list(_words(context, spellings, "target", "x ", ""))
         rows = []
@@ -103,10 +104,13 @@ class Glossary(PhraseTable):
 
     def _matches(self, sentences: Text, spans: Spans) -> Iterator[tuple[int, Words]]:
         ids = sentences.ids(self.source_vocabulary)
-        offset, strangers = ids.bounds[spans.sentence], bounds_of(ids.values == UNKNOWN)
+        offset = ids.bounds[spans.sentence]
+        strangers = bounds_of(ids.values == UNKNOWN)
         start, end = offset + spans.start, offset + spans.end
         possible = self._shapes[ids.values[start], end - start] & (strangers[start] == strangers[end])
-        current, words, firsts = -1, [], set()
+        current = -1
+        words = []
+        firsts = set()
         for span in np.flatnonzero(possible).tolist():
             if spans.sentence[span] != current:
                 current = spans.sentence[span]

@@ -50,13 +50,18 @@ class Regression(RegressionOptions, PhraseTable):
         from mtframe_plugins._regression.pieces import PieceEntries
 
         problem, mapping = self.regressor.solve(sentence)
-        source, target, weights = problem.ngrams, problem.target.features, np.maximum(mapping, 0)
+        source = problem.ngrams
+        target = problem.target.features
+        weights = np.maximum(mapping, 0)
         best = np.argsort(-weights, axis=1, kind="stable")[:, :MOST_TRANSLATIONS]
         row, rank = np.nonzero(np.take_along_axis(weights, best, axis=1))
-        column, distinct = best[row, rank], np.unique(problem.columns, return_index=True)[1]
+        column = best[row, rank]
+        distinct = np.unique(problem.columns, return_index=True)[1]
         totals = np.stack([weights[distinct].sum(axis=0)[column], weights.sum(axis=1)[row]], axis=1)
         scores = np.column_stack([np.log(weights[row, column, None] / totals), np.ones(len(row))])
-        start, length, words = source.start[row] - 1, source.length[row], target.take(column).slices.copied()
+        start = source.start[row] - 1
+        length = source.length[row]
+        words = target.take(column).slices.copied()
         return PieceEntries(
             start, start + length, words, _diagonals(length, words), scores.astype(np.float32)
         )

@@ -48,7 +48,8 @@ class CompoundSplit(TextStep):
 
     def load(self, folder: Path) -> None:
         self.source_vocabulary = load_vocabulary(folder / _WORDS)
-        self._counts, words = load_array(folder, "counts", np.int64), self.source_vocabulary.words
+        self._counts = load_array(folder, "counts", np.int64)
+        words = self.source_vocabulary.words
         require(len(self._counts) == len(words), folder / "counts.npy", "it does not fit the vocabulary")
         # A part loses its capital inside a compound, and gets back its commonest spelling.
         rising = np.argsort(self._counts[FIRST_WORD:], kind="stable") + FIRST_WORD

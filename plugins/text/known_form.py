@@ -50,7 +50,8 @@ class KnownForm(TextStep):
         (folder / _RULES).write_text(json.dumps(rules, ensure_ascii=False, sort_keys=True), "utf-8")
 
     def load(self, folder: Path) -> None:
-        counts, words = load_array(folder, "counts", np.int64), self.source_vocabulary.words
+        counts = load_array(folder, "counts", np.int64)
+        words = self.source_vocabulary.words
         require(len(counts) == len(words), folder / "counts.npy", "it does not fit the vocabulary")
         try:
             self._rules: Rules = json.loads((folder / _RULES).read_bytes())
@@ -118,7 +119,8 @@ def _forms(words: Sequence[str], counts: Array) -> dict[str, int]:
 
 def _usual_translations(corpus: Corpus, links: Ragged) -> Array:
     """For each source word the target word that it is most often linked to, the rarer of equals; or UNKNOWN."""
-    pair, size = links.row_of_value(), len(corpus.target.vocabulary)
+    pair = links.row_of_value()
+    size = len(corpus.target.vocabulary)
     source, target = (
         side.tokens.values[side.tokens.bounds[pair] + links.values[:, column]].astype(np.int64)
         for column, side in enumerate((corpus.source, corpus.target))

@@ -29,7 +29,8 @@ class Truecase(Caser):
 
     def learn(self, text: Text, folder: Path) -> None:
         words = [*text.vocabulary.words, *text.extra]
-        tokens, starts = text.tokens.values, _start_mask(text, words)
+        tokens = text.tokens.values
+        starts = _start_mask(text, words)
         initial = np.bincount(tokens[starts], minlength=len(words))
         elsewhere = np.bincount(tokens[~starts], minlength=len(words))
         usual = {}
@@ -72,7 +73,8 @@ class Truecase(Caser):
             return cased
         originals = [source[position] for position in first_words(source)] or [""]
         for sentence, position in enumerate(first_words(words)):
-            word, original = words[position], originals[min(sentence, len(originals) - 1)]
+            word = words[position]
+            original = originals[min(sentence, len(originals) - 1)]
             if self.tokenizer.is_protected(word):
                 continue
             if _is_small(original) and original[0].isalpha():

@@ -89,7 +89,8 @@ def align_bitext(
     if too_long:
         log.warning(f"Pairs with a side of over {MAX_WORDS} words get no links: {too_long}. Split them.")
     bitext = bitext.without_long_pairs()
-    links, lengths = spill.Growing(np.int16, workers, 2), []
+    links = spill.Growing(np.int16, workers, 2)
+    lengths = []
     for batch in workers.spread(_align, (lexicon, bitext, infer, method), bitext.batches(), "Aligning words"):
         links.append(batch.values)
         lengths.append(batch.lengths)
@@ -113,7 +114,8 @@ def best_links(grid: Grid) -> Ragged:
 @inner
 def shape_of(grid: Grid, pair: int) -> tuple[int, int]:
     """The numbers of generated and given words."""
-    generated, given = grid.generated.bounds, grid.given.bounds
+    generated = grid.generated.bounds
+    given = grid.given.bounds
     return generated[pair + 1] - generated[pair], given[pair + 1] - given[pair]
 
 
@@ -122,7 +124,8 @@ def _fill(lexicon: Lexicon, grids: Grids) -> None:
     forward, reverse, slots = grids
     for pair in range(len(reverse.starts) - 1):
         sources, targets = shape_of(reverse, pair)
-        start, first_target = reverse.starts[pair], reverse.given.bounds[pair]
+        start = reverse.starts[pair]
+        first_target = reverse.given.bounds[pair]
         for i in range(sources):
             source = reverse.generated.values[reverse.generated.bounds[pair] + i]
             for j in range(targets):
@@ -137,9 +140,12 @@ def _find_best(grid: Grid, positions: Array) -> None:
     for pair in range(len(grid.starts) - 1):
         rows, columns = shape_of(grid, pair)
         for row in range(rows):
-            word, start = grid.generated.bounds[pair] + row, grid.starts[pair] + row * columns
-            best, highest = UNLINKED, grid.null[word]
+            word = grid.generated.bounds[pair] + row
+            start = grid.starts[pair] + row * columns
+            best = UNLINKED
+            highest = grid.null[word]
             for column in range(columns):
                 if grid.cells[start + column] > highest:
-                    best, highest = column, grid.cells[start + column]
+                    best = column
+                    highest = grid.cells[start + column]
             positions[word] = best

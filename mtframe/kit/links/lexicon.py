@@ -16,7 +16,8 @@ from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.kit.storage import load_array, load_ragged, require, save_array, save_ragged
 from mtframe.values.ragged import Array, Ragged, bounds_of
 
-FORWARD, REVERSE = 0, 1
+FORWARD = 0
+REVERSE = 1
 EMPTY = -1
 
 
@@ -33,7 +34,8 @@ class Lexicon(NamedTuple):
     ) -> "Lexicon":
         """`pairs` has a row of distinct target words for each source word; `probabilities` a row per pair."""
         bounds = bounds_of(2 * pairs.lengths + 1)
-        targets, stored = np.full(bounds[-1], EMPTY, np.int32), np.zeros((bounds[-1], 2), np.float32)
+        targets = np.full(bounds[-1], EMPTY, np.int32)
+        stored = np.zeros((bounds[-1], 2), np.float32)
         lexicon = Lexicon(targets, bounds, stored, target_given_null, source_given_null)
         _insert(lexicon, pairs, probabilities)
         return lexicon
@@ -54,7 +56,8 @@ class Lexicon(NamedTuple):
     @staticmethod
     def load(folder: Path, source_size: int, target_size: int) -> "Lexicon":
         """The sizes are those of the vocabularies whose ids will be looked up."""
-        slots, path = load_ragged(folder, "lexicon"), folder / "lexicon.npy"
+        slots = load_ragged(folder, "lexicon")
+        path = folder / "lexicon.npy"
         probabilities = load_array(folder, "lexicon.probabilities", np.float32, 2)
         target_given_null = load_array(folder, "lexicon.target_given_null", np.float32)
         source_given_null = load_array(folder, "lexicon.source_given_null", np.float32)

@@ -26,7 +26,8 @@ Infer = Callable[[Grids], Sequence[Array]]
 NEGLIGIBLE = 1e-4
 # A shard of the corpus has counts of its own, so that another machine can make them. It is large enough for
 # adding them up to cost little, and depends on nothing but the corpus.
-SHARD_CELLS, SHARD_CELLS_PER_SLOT = 1 << 25, 16
+SHARD_CELLS = 1 << 25
+SHARD_CELLS_PER_SLOT = 16
 
 
 def train_model1(
@@ -53,8 +54,10 @@ def uniform_lexicon(bitext: Bitext, source_size: int, target_size: int, workers:
     source_least, target_least = NEGLIGIBLE * source_least, NEGLIGIBLE * target_least
     occurrences = Ragged(spill.zeros(len(source.values), np.int32, workers), bounds_of(frequencies))
     _list_occurrences(source, occurrences.bounds.copy(), occurrences.values)
-    bounds, meetings = np.zeros(source_size + 1, np.int64), np.zeros(target_size, np.int64)
-    partners, source_word = np.empty(target_size, np.int32), 0
+    bounds = np.zeros(source_size + 1, np.int64)
+    meetings = np.zeros(target_size, np.int64)
+    partners = np.empty(target_size, np.int32)
+    source_word = 0
     while source_word < source_size:
         partners = np.concatenate([partners, np.empty(len(partners), np.int32)])
         pairs = Ragged(partners, bounds)
@@ -124,10 +127,8 @@ def _expect(common: tuple[Lexicon, Bitext, Infer, Workers], shard: Sequence[tupl
     counts = spill.zeros(
         lexicon.probabilities.shape, np.float64, attrs.evolve(workers, memory=8 * workers.memory)
     )
-    null_targets, null_sources = (
-        np.zeros(len(lexicon.target_given_null)),
-        np.zeros(len(lexicon.source_given_null)),
-    )
+    null_targets = np.zeros(len(lexicon.target_given_null))
+    null_sources = np.zeros(len(lexicon.source_given_null))
     own: list[Array] = []
     for grids, more in workers.map(posteriors, shard):
         _add_counts(grids, counts)
@@ -199,7 +200,8 @@ def _normalize_rows(grid: Grid) -> None:
     for pair in range(len(grid.starts) - 1):
         rows, columns = shape_of(grid, pair)
         for row in range(rows):
-            word, cells = grid.generated.bounds[pair] + row, grid.cells[grid.starts[pair] + row * columns :]
+            word = grid.generated.bounds[pair] + row
+            cells = grid.cells[grid.starts[pair] + row * columns :]
             total = grid.null[word]
             for column in range(columns):
                 total += cells[column]

@@ -64,12 +64,15 @@ def _choose(pair: _Pair, i: int, j: int, free_words: int) -> bool:
 
 @inner
 def _grow(pair: _Pair, neighbours: int) -> bool:
-    sources, targets, grew = len(pair.reverse), len(pair.forward), False
+    sources = len(pair.reverse)
+    targets = len(pair.forward)
+    grew = False
     for target in range(targets):
         for source in range(sources):
             if pair.chosen[source * targets + target]:
                 for step in range(neighbours):
-                    i, j = source + NEIGHBOURS[step, 0], target + NEIGHBOURS[step, 1]
+                    i = source + NEIGHBOURS[step, 0]
+                    j = target + NEIGHBOURS[step, 1]
                     if (
                         0 <= i < sources
                         and 0 <= j < targets
@@ -124,6 +127,7 @@ def _symmetrize(
             for j in range(targets):
                 if chosen[i * targets + j]:
                     chosen[i * targets + j] = False
-                    links.values[count, 0], links.values[count, 1] = i, j
+                    links.values[count, 0] = i
+                    links.values[count, 1] = j
                     count += 1
         links.bounds[row + 1] = count

@@ -84,7 +84,8 @@ def score_sentences(automaton: Automaton, sentences: Ragged) -> Ragged:
 @lean_kernel
 def _score_sentences(automaton: Automaton, start_state: int, sentences: Ragged, scores: Array) -> None:
     for row in range(len(sentences.bounds) - 1):
-        state, stop = start_state, sentences.bounds[row + 1]
+        state = start_state
+        stop = sentences.bounds[row + 1]
         for position in range(sentences.bounds[row], stop + 1):
             word = sentences.values[position] if position < stop else END
             state, scores[position + row] = step(automaton, state, word)
@@ -100,13 +101,13 @@ def build_automaton(model: BackoffModel) -> Automaton:
         np.copyto(state[level], state.take(trie.suffix[level]), where=~is_state[level])
 
     backoffs = np.empty(np.count_nonzero(is_state), BACKOFF)
-    backoffs["weight"], backoffs["shorter"] = (
-        model.backoff[is_state] * LN_10,
-        state.take(trie.suffix[is_state]),
-    )
-    first, longer = trie.level(1), slice(trie.level(1).stop, None)
+    backoffs["weight"] = model.backoff[is_state] * LN_10
+    backoffs["shorter"] = state.take(trie.suffix[is_state])
+    first = trie.level(1)
+    longer = slice(trie.level(1).stop, None)
     unigrams = np.empty(len(model.vocabulary), UNIGRAM)
-    unigrams["log_probability"], unigrams["next"] = model.log_probability[first] * LN_10, state[first]
+    unigrams["log_probability"] = model.log_probability[first] * LN_10
+    unigrams["next"] = state[first]
 
     keys = (state.take(trie.context[longer]).astype(np.int64) << 32) | trie.word[longer]
     pilots, size = find_pilots(keys)
@@ -131,8 +132,10 @@ def save_automaton(folder: Path, automaton: Automaton) -> None:
 
 def load_automaton(folder: Path, vocabulary_size: int) -> Automaton:
     """Maps the files, and checks that no word id below `vocabulary_size` can make `step` stray or loop."""
-    slots, pilots = load_array(folder, "slots", SLOT), load_array(folder, "pilots", np.uint16)
-    unigrams, backoffs = load_array(folder, "unigrams", UNIGRAM), load_array(folder, "backoffs", BACKOFF)
+    slots = load_array(folder, "slots", SLOT)
+    pilots = load_array(folder, "pilots", np.uint16)
+    unigrams = load_array(folder, "unigrams", UNIGRAM)
+    backoffs = load_array(folder, "backoffs", BACKOFF)
     require(min(len(slots), len(pilots), len(backoffs)) > 0, folder, "one of its tables is empty")
     require(len(unigrams) == vocabulary_size >= FIRST_WORD, folder, "its words do not fit its unigrams")
     require_indices(slots["next"], len(backoffs), folder / "slots.npy")

@@ -17,12 +17,14 @@ from mtframe.values.ragged import Array, Ragged
 from mtframe.values.workers import Workers
 
 # What `count_ngrams` needs at its peak for each word, and for each word and order.
-_BYTES_PER_WORD, _BYTES_PER_NGRAM = 32, 24
+_BYTES_PER_WORD = 32
+_BYTES_PER_NGRAM = 24
 
 
 def count_in_shards(sentences: Ragged, size: int, order: int, workers: Workers) -> tuple[Trie, Array]:
     """As `count_ngrams`."""
-    words, fit = len(sentences.values), workers.memory // (_BYTES_PER_WORD + _BYTES_PER_NGRAM * order)
+    words = len(sentences.values)
+    fit = workers.memory // (_BYTES_PER_WORD + _BYTES_PER_NGRAM * order)
     if words <= fit and not workers.cluster:
         return count_ngrams(sentences, size, order)
     threads = workers.cluster.threads if workers.cluster else workers.jobs
@@ -41,7 +43,8 @@ def _count_shard(common: tuple[Ragged, int, int], rows: tuple[int, int]) -> tupl
 
 class _Merge:
     def __init__(self, shards: Iterable[tuple[Trie, Array]], size: int, workers: Workers) -> None:
-        self._workers, self._size = workers, size
+        self._workers = workers
+        self._size = size
         # Context, word, suffix and count: of the merged trie, and of all shards one after another.
         self._merged, self._shards = ([spill.Growing(np.int32, workers) for _ in range(4)] for _ in range(2))
         self._bounds: list[Array] = []  # each shard's levels in those
@@ -67,7 +70,8 @@ class _Merge:
         """Returns where it ends."""
         from mtframe.kit.phrases.numbering import numbered  # its kernels are not needed for a small text
 
-        start, parts = len(self._merged[0]), list(self._parts(order))
+        start = len(self._merged[0])
+        parts = list(self._parts(order))
         keys = ([_keys(*self._ngrams(shard, part)[:2])] for shard, part in parts)
         for (shard, part), chunk in zip(parts, numbered(keys, self._workers), strict=True):
             if start + chunk.distinct > MAX_NGRAMS:

@@ -107,11 +107,13 @@ def _adjusted_counts(trie: Trie, counts: Array, order: int) -> Array:
 
 def _interpolate(trie: Trie, counts: Array, kept: Array, warn: bool = True) -> tuple[Array, Array]:
     """The log10 probability and back-off weight of every n-gram."""
-    log_probability, backoff = np.zeros(len(counts), np.float32), np.zeros(len(counts), np.float32)
+    log_probability = np.zeros(len(counts), np.float32)
+    backoff = np.zeros(len(counts), np.float32)
     probability = np.array([1 / (np.count_nonzero(kept[trie.level(1)]) - 1)])  # uniform over all but BEGIN
     fallen_back = []
     for order in range(1, trie.order + 1):
-        level, below = trie.level(order), trie.level(order - 1)
+        level = trie.level(order)
+        below = trie.level(order - 1)
         if level.start == level.stop:
             break
         adjusted = _adjusted_counts(trie, counts, order)
@@ -126,7 +128,8 @@ def _interpolate(trie: Trie, counts: Array, kept: Array, warn: bool = True) -> t
         weight = np.divide(weight, total, out=np.ones_like(total), where=total > 0)
         lower = probability.take(trie.suffix[level] - below.start)
         probability = (adjusted - given_up) / total.take(context) + weight.take(context) * lower
-        log_probability[level], backoff[below] = np.minimum(np.log10(probability), 0), np.log10(weight)
+        log_probability[level] = np.minimum(np.log10(probability), 0)
+        backoff[below] = np.log10(weight)
     log_probability[1 + BEGIN] = backoff[EMPTY] = 0
     if fallen_back and warn:
         log.warning(

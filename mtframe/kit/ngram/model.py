@@ -45,7 +45,8 @@ class Listing(NamedTuple):
 class RepeatedNgramError(ValueError):
     def __init__(self, order: int, row: int) -> None:
         super().__init__(f"row {row} of the {order}-grams repeats an earlier one")
-        self.order, self.row = order, row
+        self.order = order
+        self.row = row
 
 
 def from_listings(vocabulary: Vocabulary, listings: Sequence[Listing]) -> BackoffModel:
@@ -58,7 +59,8 @@ def from_listings(vocabulary: Vocabulary, listings: Sequence[Listing]) -> Backof
     backoff = np.zeros(len(trie.word), np.float32)
     log_probability[EMPTY] = 0
     for listing, listed in zip(listings, numbers, strict=True):
-        log_probability[listed], backoff[listed] = listing.log_probability, listing.backoff
+        log_probability[listed] = listing.log_probability
+        backoff[listed] = listing.backoff
     backoff[trie.level(trie.order)] = 0
     table = np.full(table_size(int(trie.bounds[-2]), load=0.7), ABSENT, np.int32)
     _link_suffixes(trie, table, log_probability, backoff)
@@ -87,10 +89,12 @@ def _index(vocabulary_size: int, listings: Sequence[Listing]) -> tuple[Trie, lis
 def _link_suffixes(trie: Trie, table: Array, log_probability: Array, backoff: Array) -> None:
     """Fills in `trie.suffix`, and gives each unlisted n-gram (NaN) the probability of backing off."""
     for ngram in range(trie.bounds[2], len(trie.word)):
-        context, word = trie.context[ngram], trie.word[ngram]
+        context = trie.context[ngram]
+        word = trie.word[ngram]
         if ngram < trie.bounds[-2]:  # the highest order is nobody's suffix
             table[find_place(table, trie.context, trie.word, context, word)] = ngram
-        suffix, penalty = ABSENT, 0.0
+        suffix = ABSENT
+        penalty = 0.0
         while suffix == ABSENT:
             penalty += backoff[context]
             context = trie.suffix[context]

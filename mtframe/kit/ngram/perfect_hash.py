@@ -40,9 +40,11 @@ def slot_of(key: int, pilots: Array, size: int) -> np.uint64:
 
 def find_pilots(keys: Array) -> tuple[Array, int]:
     """For distinct int64 keys: the uint16 pilots, and the number of slots."""
-    size, buckets = int(len(keys) / LOAD) + 16, len(keys) // KEYS_PER_BUCKET + 1
+    size = int(len(keys) / LOAD) + 16
+    buckets = len(keys) // KEYS_PER_BUCKET + 1
     while True:
-        bounds, grouped = np.zeros(buckets + 1, np.int32), np.empty_like(keys)
+        bounds = np.zeros(buckets + 1, np.int32)
+        grouped = np.empty_like(keys)
         _group(keys, bounds, grouped)
         # Large buckets choose while most slots are free. As bytes, the sizes sort in linear time.
         turns = np.argsort(~np.diff(bounds).clip(max=255).astype(np.uint8), kind="stable")
@@ -51,7 +53,8 @@ def find_pilots(keys: Array) -> tuple[Array, int]:
             return pilots, size
         if len(np.unique(keys)) < len(keys):
             raise ValueError("the keys of a perfect hash must be distinct")
-        size, buckets = size + size // 8, 2 * buckets
+        size = size + size // 8
+        buckets = 2 * buckets
 
 
 @lean_kernel
@@ -100,7 +103,8 @@ def _claim(keys: Array, start: int, stop: int, pilot: int, size: int, taken: Arr
 @lean_kernel
 def _place(keys: Array, bounds: Array, turns: Array, size: int, taken: Array, pilots: Array) -> bool:
     for turn in range(len(turns)):
-        bucket, pilot = turns[turn], 0
+        bucket = turns[turn]
+        pilot = 0
         while not _claim(keys, bounds[bucket], bounds[bucket + 1], pilot, size, taken):
             pilot += 1
             if pilot == PILOTS:

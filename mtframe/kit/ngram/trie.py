@@ -73,7 +73,8 @@ def _number_pairs(
 ) -> int:
     distinct = 0
     for row in range(len(words)):
-        context, word = contexts[row], words[row]
+        context = contexts[row]
+        word = words[row]
         # Most contexts have one continuation, which so never goes through the hash table.
         if first_use[context] == ABSENT:
             first_use[context] = row
@@ -84,7 +85,8 @@ def _number_pairs(
                 table[place] = row
             first = table[place]
         if first == row:
-            numbers[row], firsts[distinct] = distinct, row
+            numbers[row] = distinct
+            firsts[distinct] = row
             distinct += 1
         else:
             numbers[row] = numbers[first]
@@ -98,7 +100,8 @@ def number_ngrams(contexts: Array, words: Array, start: int) -> tuple[Array, Arr
     """
     if start + len(words) > MAX_NGRAMS:
         raise MtframeError(f"A model holds up to {MAX_NGRAMS:,} n-grams. Use less text or a lower order.")
-    numbers, firsts = np.empty(len(words), np.int32), np.empty(len(words), np.int32)
+    numbers = np.empty(len(words), np.int32)
+    firsts = np.empty(len(words), np.int32)
     first_use = np.full(start, ABSENT, np.int32)
     table = np.full(table_size(len(words), load=0.8), ABSENT, np.int32)
     distinct = _number_pairs(contexts, words, first_use, table, numbers, firsts)
@@ -113,10 +116,13 @@ def count_ngrams(sentences: Ragged, vocabulary_size: int, order: int) -> tuple[T
     levels = first_levels(vocabulary_size)
     counts = [np.array([len(tokens)]), np.bincount(tokens, minlength=vocabulary_size)]
     # ending[i] is the n-gram of the current order that ends at token i, where the sentence has room for one.
-    ending, fits = tokens + 1, tokens != BEGIN
+    ending = tokens + 1
+    fits = tokens != BEGIN
     start = 1 + vocabulary_size
     for _ in range(1, order):
-        contexts, words, suffixes = ending[:-1][fits[1:]], tokens[fits], ending[fits]
+        contexts = ending[:-1][fits[1:]]
+        words = tokens[fits]
+        suffixes = ending[fits]
         numbers, firsts = number_ngrams(contexts, words, start)
         levels.append(Level(contexts[firsts], words[firsts], suffixes[firsts]))
         counts.append(np.bincount(numbers - start))

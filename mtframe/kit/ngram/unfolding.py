@@ -14,7 +14,8 @@ from mtframe.values.vocabulary import Vocabulary
 
 def unfold(automaton: Automaton, vocabulary: Vocabulary) -> BackoffModel:
     """For writing only: the trie has no suffixes. Its order is at least 2, as KenLM needs."""
-    unigrams, slots = automaton.unigrams, automaton.slots[automaton.slots["key"] != 0]
+    unigrams = automaton.unigrams
+    slots = automaton.slots[automaton.slots["key"] != 0]
     slots = slots[np.argsort(slots["key"])]
     # Row 0 is the empty n-gram, whose state is the blank one.
     state = np.concatenate([np.zeros(1 + len(unigrams), np.int64), slots["key"] >> 32])

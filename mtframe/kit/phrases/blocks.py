@@ -17,13 +17,18 @@ from mtframe.kit.phrases.consistency import MAX_WORDS, MONOTONE, SWAP, Grid
 from mtframe.values.ragged import Array
 
 # The block's target word, then its source word.
-FIRST_FIRST, FIRST_LAST, LAST_FIRST, LAST_LAST = 1, 2, 4, 8
+FIRST_FIRST = 1
+FIRST_LAST = 2
+LAST_FIRST = 4
+LAST_LAST = 8
 
 
 @kernel
 def widen_orientations(grid: Grid, instances: Array, orientations: Array) -> None:
     """Turns word-based orientations into those towards blocks. Fastest with a sentence's instances together."""
-    sentence, width, height = -1, 0, 0
+    sentence = -1
+    width = 0
+    height = 0
     corners = np.zeros(0, np.uint8)
     for row in range(len(instances)):
         pair = instances[row]
@@ -57,7 +62,10 @@ def _mark_blocks(grid: Grid, sentence: int, width: int, height: int, corners: Ar
     source, target = grid.source.bounds[sentence], grid.target.bounds[sentence]
     for first in range(height):
         # Source words `low` to `high` are linked to target words `lowest` to `highest`.
-        low, high, lowest, highest = MAX_WORDS, -1, MAX_WORDS, -1
+        low = MAX_WORDS
+        high = -1
+        lowest = MAX_WORDS
+        highest = -1
         for last in range(first, height):
             new_low = min(low, grid.target.lowest[target + last])
             new_high = max(high, grid.target.highest[target + last])

@@ -102,9 +102,15 @@ def find_orientations(grid: Grid, instances: Array, orientations: Array) -> None
         pair = instances[row]
         for neighbour in range(2):
             if neighbour == 0:
-                step, target, near, far = -1, pair.target_start - 1, pair.source_start - 1, pair.source_end
+                step = -1
+                target = pair.target_start - 1
+                near = pair.source_start - 1
+                far = pair.source_end
             else:
-                step, target, near, far = 1, pair.target_end, pair.source_end, pair.source_start - 1
+                step = 1
+                target = pair.target_end
+                near = pair.source_end
+                far = pair.source_start - 1
             monotone = _linked(grid, pair.sentence, near, target)
             if monotone != _linked(grid, pair.sentence, far, target):
                 orientations[row, neighbour] = MONOTONE if monotone else SWAP
@@ -142,10 +148,12 @@ def fingerprint_links(grid: Grid, instances: Array, keys: Array) -> None:
     """Extends each key by its instance's links, counted from the start of the pair."""
     for row in range(len(instances)):
         pair = instances[row]
-        offset, key = grid.source.bounds[pair.sentence], keys[row]
+        offset = grid.source.bounds[pair.sentence]
+        key = keys[row]
         for link in range(
             grid.first_link[offset + pair.source_start], grid.first_link[offset + pair.source_end]
         ):
-            source, target = grid.links[link, 0] - pair.source_start, grid.links[link, 1] - pair.target_start
+            source = grid.links[link, 0] - pair.source_start
+            target = grid.links[link, 1] - pair.target_start
             key = combine(key, source << 16 | target)
         keys[row] = key

@@ -19,7 +19,8 @@ from mtframe.values.ragged import Array, Ragged
 from mtframe.values.workers import Workers
 
 # Sorting gets half the budget, unless that would take more passes than these.
-_BYTES_TO_SORT_VARIANT, _MOST_RANGES = 2 * 80, 256
+_BYTES_TO_SORT_VARIANT = 2 * 80
+_MOST_RANGES = 256
 _BUCKET_BITS = 6  # ranges are made of this many source phrases, as a power of two
 
 
@@ -56,13 +57,12 @@ def count_pairs(aligned: AlignedCorpus, max_length: int, workers: Workers) -> Co
     target = number(lambda some: aligned.target(some).fingerprints(), len(instance))[0]
     # Numbered before sorting, since the sort leaves the variants of one pair in no fixed order.
     alignment, examples = number(aligned.link_fingerprints)
-    alignments, variants = (
-        aligned.links(instance[examples]),
-        _Variants(source, target, count, alignment, instance),
-    )
+    alignments = aligned.links(instance[examples])
+    variants = _Variants(source, target, count, alignment, instance)
 
     columns = [spill.Growing(column.dtype, workers) for column in variants]
-    other_pairs, other_instances = [], []
+    other_pairs = []
+    other_instances = []
     for order in _sorted_ranges(source, target, workers):
         best, totals, contested, others = _merged(variants, order, alignments)
         other_pairs.append(len(columns[0]) + contested)
@@ -74,7 +74,8 @@ def count_pairs(aligned: AlignedCorpus, max_length: int, workers: Workers) -> Co
 
 
 def _count_variants(aligned: AlignedCorpus, max_length: int, workers: Workers) -> tuple[Array, Array]:
-    examples, count = spill.Growing(INSTANCE, workers), spill.Growing(np.int32, workers)
+    examples = spill.Growing(INSTANCE, workers)
+    count = spill.Growing(np.int32, workers)
     found = aligned.spread(_keyed, max_length, workers, "Extracting phrases")
     for chunk in numbered(found, workers, aligned.expected_pairs(max_length)):
         examples.append(chunk.columns[0].take(chunk.fresh))
@@ -93,7 +94,8 @@ def _sorted_ranges(source: Array, target: Array, workers: Workers) -> Iterator[A
     if len(source) <= most:
         yield np.argsort(source.astype(np.int64) << 32 | target)
         return
-    parts, sizes = spill.chunks(len(source)), np.zeros((source.max() >> _BUCKET_BITS) + 1, np.int64)
+    parts = spill.chunks(len(source))
+    sizes = np.zeros((source.max() >> _BUCKET_BITS) + 1, np.int64)
     for part in parts:
         np.add.at(sizes, source[part] >> _BUCKET_BITS, np.int64(1))
     cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // most, prepend=-1, append=-1)) << _BUCKET_BITS
@@ -110,7 +112,8 @@ def _merged(variants: _Variants, order: Array, alignments: Ragged) -> tuple[Arra
     starts_pair[:1] = True
     for side in (variants.source, variants.target):
         starts_pair[1:] |= np.diff(side.take(order)) != 0
-    count, best = variants.frequency.take(order), np.flatnonzero(starts_pair)
+    count = variants.frequency.take(order)
+    best = np.flatnonzero(starts_pair)
     totals = np.add.reduceat(count, best, dtype=np.int32)
     contested = np.flatnonzero(~(starts_pair & np.append(starts_pair[1:], True)))
     pair = np.searchsorted(best, contested, side="right") - 1
@@ -135,7 +138,8 @@ def _ranks(alignments: Ragged, side: int) -> Array:
     That is the order of their links, sorted by that side, in which a link of an earlier word is greater.
     """
     row = alignments.row_of_value()
-    word, linked_to = alignments.values[:, side].astype(np.int64), alignments.values[:, 1 - side]
+    word = alignments.values[:, side].astype(np.int64)
+    linked_to = alignments.values[:, 1 - side]
     order = np.argsort(row << 32 | word << 16 | linked_to)
     padded = np.zeros((alignments.rows, alignments.lengths.max(initial=1)), ">u4")
     padded[row, np.arange(len(row)) - alignments.bounds[row]] = ((2**15 - word) << 16 | linked_to)[order]

@@ -50,7 +50,9 @@ class AlignedCorpus:
             raise MtframeError(
                 f"There are links for {alignments.rows} pairs, but the corpus has {len(corpus)}."
             )
-        self.corpus, self.alignments, workers = corpus, alignments, workers or Workers(1)
+        self.corpus = corpus
+        self.alignments = alignments
+        workers = workers or Workers(1)
         source, target = corpus.source.tokens, corpus.target.tokens
         links = np.ascontiguousarray(alignments.values, np.int16)
         first_link = spill.zeros(len(source.values) + 1, np.int64, workers)
@@ -60,7 +62,8 @@ class AlignedCorpus:
             self._link(start, stop)
 
     def _link(self, start: int, stop: int) -> None:
-        grid, tokens = self._grid, self.linked_tokens(start, stop)
+        grid = self._grid
+        tokens = self.linked_tokens(start, stop)
         first = self.alignments.bounds[start]
         links = grid.links[first : self.alignments.bounds[stop]]
         if (np.diff(tokens[0] << 16 | links[:, 1]) <= 0).any():
@@ -120,7 +123,8 @@ class AlignedCorpus:
 
     def links(self, instances: Array) -> Ragged:
         """int16 (links, 2): sorted positions within each pair."""
-        source, first_link = self.source(instances), self._grid.first_link
+        source = self.source(instances)
+        first_link = self._grid.first_link
         links = Slices(self._grid.links, first_link[source.start], first_link[source.stop]).copied()
         corner = np.stack([instances["source_start"], instances["target_start"]], axis=1)
         return Ragged(links.values - np.repeat(corner, links.lengths, axis=0), links.bounds)
@@ -168,7 +172,8 @@ def _unlinked(sentences: Ragged, workers: Workers) -> Side:
 
 
 def _check(corpus: Corpus, alignments: Ragged, start: int, stop: int) -> None:
-    links, lines = alignments.section(start, stop), corpus.lines[start:stop]
+    links = alignments.section(start, stop)
+    lines = corpus.lines[start:stop]
     for text, positions in zip((corpus.source, corpus.target), links.values.T, strict=True):
         lengths = text.section(start, stop).lengths
         if (too_long := lengths > MAX_WORDS).any():

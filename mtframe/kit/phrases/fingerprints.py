@@ -72,7 +72,8 @@ class Numbering:
             raise MtframeError(f"There are more than {MAX_INT32:,} distinct phrases. Use less data.")
         if needed > MAX_LOAD * len(self.slots):
             self.slots = self._moved(needed + self._count * 2 // 3)
-        numbers, fresh = np.empty(len(keys), np.int32), np.empty(len(keys), np.int64)
+        numbers = np.empty(len(keys), np.int32)
+        fresh = np.empty(len(keys), np.int64)
         added = _add(self.slots, self._count, keys, numbers, fresh)
         self._count += added
         return numbers, fresh[:added]

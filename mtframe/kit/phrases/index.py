@@ -123,7 +123,8 @@ class PhraseIndex:
     def load(folder: Path) -> "PhraseIndex":
         try:
             about = json.loads((folder / "table.json").read_bytes())
-            names, max_length = tuple(map(str, about["score_names"])), int(about["max_length"])
+            names = tuple(map(str, about["score_names"]))
+            max_length = int(about["max_length"])
         except (OSError, ValueError, TypeError, KeyError) as error:
             raise unreadable(folder / "table.json", error) from None
         require(max_length > 0, folder / "table.json", "max_length is not positive")
@@ -177,7 +178,8 @@ def _measure(table: IndexArrays, sources: Array) -> tuple[int, int, int]:
             return -1, 0, 0
         entries += stop - first
         for entry in range(first, stop):
-            start, length = table.entries[entry, START], table.entries[entry, LENGTH]
+            start = table.entries[entry, START]
+            length = table.entries[entry, LENGTH]
             alignment = table.entries[entry, ALIGNMENT]
             if not (
                 _within(start, start + length, len(table.target_words))
@@ -199,7 +201,8 @@ def _copy(table: IndexArrays, sources: Array, source_lengths: Array, found: _Fou
         if sources[span] == ABSENT:
             continue
         for entry in range(table.first_entry[sources[span]], table.first_entry[sources[span] + 1]):
-            start, length = table.entries[entry, START], table.entries[entry, LENGTH]
+            start = table.entries[entry, START]
+            length = table.entries[entry, LENGTH]
             for position in range(start, start + length):
                 found.words[words] = table.target_words[position]
                 words += 1
@@ -209,12 +212,14 @@ def _copy(table: IndexArrays, sources: Array, source_lengths: Array, found: _Fou
                 sound &= _within(source, source + 1, source_lengths[span]) & _within(
                     target, target + 1, length
                 )
-                found.links[links, 0], found.links[links, 1] = source, target
+                found.links[links, 0] = source
+                found.links[links, 1] = target
                 links += 1
             for column in range(table.scores.shape[1]):
                 found.scores[row, column] = table.scores[entry, column]
                 sound &= abs(table.scores[entry, column]) < np.inf
             found.span[row] = span
             row += 1
-            found.first_word[row], found.first_link[row] = words, links
+            found.first_word[row] = words
+            found.first_link[row] = links
     return sound

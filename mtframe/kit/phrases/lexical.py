@@ -81,7 +81,8 @@ def _count_word_pairs(aligned: AlignedCorpus, workers: Workers) -> tuple[Array, 
         words = np.stack(list(map(np.take, links.words, links.tokens)), axis=1)
         return Slices.of_matrix(words).fingerprints(), words
 
-    pair, words = spill.Growing(np.int32, workers), spill.Growing(np.int32, workers, 2)
+    pair = spill.Growing(np.int32, workers)
+    words = spill.Growing(np.int32, workers, 2)
     counts = spill.Growing(np.int64, workers)
     for chunk in numbered(workers.map(keyed, aligned.sections()), workers):
         pair.append(chunk.numbers)

@@ -18,7 +18,8 @@ from mtframe.values.ragged import Array, bounds_of
 from mtframe.values.workers import Workers
 
 # A table gets half the budget. One that grows is there twice while it does.
-_BYTES_PER_KEY, _BYTES_PER_GROWING_KEY = 2 * 16, 2 * 48
+_BYTES_PER_KEY = 2 * 16
+_BYTES_PER_GROWING_KEY = 2 * 48
 _PARTITIONS = 256
 
 
@@ -35,13 +36,15 @@ def numbered(chunks: Iterable[Sequence[Array]], workers: Workers, expected: int 
     A guess at the number of distinct keys spares the table from growing.
     """
     most = workers.memory // _BYTES_PER_GROWING_KEY
-    numbering, remaining = Numbering(min(expected, most)), iter(chunks)
+    numbering = Numbering(min(expected, most))
+    remaining = iter(chunks)
     for keys, *columns in remaining:
         numbers, fresh = numbering.add(keys)
         yield Numbered(numbers, fresh, len(numbering), columns)
         if len(numbering) > most:
             break
-    backlog, count = _Backlog(workers), len(numbering)
+    backlog = _Backlog(workers)
+    count = len(numbering)
     for keys, *columns in remaining:
         backlog.add(keys, find(numbering.slots, keys), columns)
     del numbering
@@ -52,7 +55,8 @@ def number_rows(
     rows: int, keys_of: Callable[[slice], Array], workers: Workers, expected: int = 0
 ) -> tuple[Array, Array]:
     """Each row's number among the distinct keys, and the first row with each number. Both are int32."""
-    numbers, firsts = spill.zeros(rows, np.int32, workers), spill.Growing(np.int32, workers)
+    numbers = spill.zeros(rows, np.int32, workers)
+    firsts = spill.Growing(np.int32, workers)
     parts = spill.chunks(rows)
     for part, chunk in zip(parts, numbered(zip(workers.map(keys_of, parts)), workers, expected), strict=True):
         numbers[part] = chunk.numbers
@@ -81,7 +85,8 @@ class _Backlog:
         self._columns: list[spill.Growing] = []
         self._cuts = [0]
         # The keys that are ABSENT, by chunk and then by partition, and their positions in their chunks.
-        self._keys, self._positions = spill.Growing(np.int64, workers), spill.Growing(np.int32, workers)
+        self._keys = spill.Growing(np.int64, workers)
+        self._positions = spill.Growing(np.int32, workers)
         self._partitions: list[Array] = []  # for each chunk, its partitions' bounds in those
 
     def add(self, keys: Array, known: Array, columns: Sequence[Array]) -> None:
@@ -105,7 +110,8 @@ class _Backlog:
         final = spill.zeros(self._number_by_partition(count), np.int32, self._workers)
         for (start, stop), bounds in zip(pairwise(self._cuts), self._partitions, strict=True):
             marked, positions = (kept.array[bounds[0] : bounds[-1]] for kept in (self._keys, self._positions))
-            numbers, provisional = self._known.array[start:stop].copy(), marked >> 1
+            numbers = self._known.array[start:stop].copy()
+            provisional = marked >> 1
             numbers[positions] = provisional
             fresh = np.sort(positions[marked & 1 == 1]).astype(np.int64)
             final[numbers.take(fresh)] = np.arange(count, count + len(fresh))

@@ -28,7 +28,8 @@ def pair_keys(source: Slices, target: Slices | None) -> Array:
 def distinct_rows(matrix: Array) -> tuple[Array, Array]:
     """The distinct rows of an int32 or float32 matrix, and for each of its rows, which of them it is."""
     numbering = Numbering()
-    distinct, which = [matrix[:0]], np.empty(len(matrix), np.int32)
+    distinct = [matrix[:0]]
+    which = np.empty(len(matrix), np.int32)
     for first in range(0, len(matrix), _CHUNK):
         chunk = matrix[first : first + _CHUNK]
         which[first : first + _CHUNK], fresh = numbering.add(Slices.of_matrix(chunk).fingerprints())
@@ -77,7 +78,8 @@ class PairScores:
 
     @staticmethod
     def load(folder: Path, scores: int) -> "PairScores":
-        slots, rows = load_array(folder, "slots", SLOT), load_array(folder, "rows", np.float32, 2)
+        slots = load_array(folder, "slots", SLOT)
+        rows = load_array(folder, "rows", np.float32, 2)
         require(len(slots) > 0 and len(rows) > 0, folder, "an array is empty")
         require(rows.shape[1] == scores, folder, f"it has {rows.shape[1]} scores, not {scores}")
         return PairScores(*load_vocabularies(folder), slots, rows, folder)

@@ -28,7 +28,9 @@ def build_table(
     pairs = count_pairs(aligned, max_length, workers)
     names = SCORE_NAMES + RARE_NAMES if rare_pairs else SCORE_NAMES
     scores, counts = _score(aligned, pairs, len(names), smoothing, workers)
-    instance, alignment, alignments = pairs.instance, pairs.alignment, pairs.alignments
+    instance = pairs.instance
+    alignment = pairs.alignment
+    alignments = pairs.alignments
     first_entry = _first_entries(pairs.source, workers)
     del pairs
 

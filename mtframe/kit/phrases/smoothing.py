@@ -28,7 +28,9 @@ class Conditional:
     def __init__(
         self, outcome: Array, given: Array, count: Array, smoothing: Smoothing, workers: Workers
     ) -> None:
-        self._outcome, self._given, self._count = outcome, given, count
+        self._outcome = outcome
+        self._given = given
+        self._count = count
         self.totals = _sums(given, lambda part: count[part], workers)
         count_of_counts = np.zeros(RELIABLE_COUNT + 2)
         for part in spill.chunks(len(count)):
@@ -43,7 +45,8 @@ class Conditional:
             self._pairs = _sums(outcome, lambda part: np.ones_like(count[part]), workers)
 
     def logs(self, rows: slice) -> Array:
-        count, given = self._count[rows], self._given[rows]
+        count = self._count[rows]
+        given = self._given[rows]
         kept = count - self._discounts.take(count, mode="clip")
         if self._freed is not None:
             kept += self._freed.take(given) * (self._pairs.take(self._outcome[rows]) / len(self._count))

@@ -43,7 +43,8 @@ def classes_of(aligned: AlignedCorpus, extracted: Array, unit: Unit) -> Array:
 
 
 def as_options(aligned: AlignedCorpus, extracted: Array) -> Options:
-    corpus, count = aligned.corpus, len(extracted)
+    corpus = aligned.corpus
+    count = len(extracted)
     sentence, start, end = (
         extracted[field].astype(np.int32) for field in ("sentence", "source_start", "source_end")
     )

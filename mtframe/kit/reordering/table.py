@@ -34,9 +34,11 @@ def pair_table(context: TrainingContext, unit: Unit) -> PairScores:
 
 def _count(context: TrainingContext, unit: Unit) -> tuple[Array, Array]:
     """The distinct pairs' keys, and their counts as int32 (pairs, 2 * classes)."""
-    workers, classes_per_side = context.workers, len(CLASSES)
+    workers = context.workers
+    classes_per_side = len(CLASSES)
     aligned = AlignedCorpus(context.corpus, context.alignments, workers)
-    keys, counts = spill.Growing(np.int64, workers), spill.Growing(np.int32, workers, 2 * classes_per_side)
+    keys = spill.Growing(np.int64, workers)
+    counts = spill.Growing(np.int32, workers, 2 * classes_per_side)
     observed = aligned.spread(
         partial(_observe, unit), context.max_phrase_length, workers, "Counting orientations"
     )

@@ -22,7 +22,8 @@ Memory = dict[tuple[int, int], Shortlists]
 
 class Tables:
     def __init__(self, parts: Sequence[LoadedComponent], markup: Markup) -> None:
-        self._parts, self.markup = parts, markup
+        self._parts = parts
+        self.markup = markup
         self.score_names = {part.name: tuple(part.plugin.score_names) for part in parts}
         self._columns = bounds_of([len(names) for names in self.score_names.values()])
 
@@ -68,7 +69,8 @@ class Tables:
         if not part.plugin.context_free:
             first = np.arange(len(first))
         asked = np.flatnonzero(first == np.arange(len(first)))
-        spans, shortlists = Spans(sentence[asked], start[asked], end[asked]), None
+        spans = Spans(sentence[asked], start[asked], end[asked])
+        shortlists = None
         if memory is not None and limit and part.plugin.context_free:
             shortlists = memory.setdefault((index, limit), Shortlists())
         ask_table = partial(self._ask, part, sentences)
@@ -80,7 +82,8 @@ class Tables:
         )  # fmt: skip
         kept = None if part.plugin.forces else self.markup.keeping(candidates)
         if kept is not None:
-            candidates, span = candidates.take(kept), span[kept]
+            candidates = candidates.take(kept)
+            span = span[kept]
         rows = np.empty(len(span), np.int64)
         rows = rows[
             : best_of_groups(span, estimate(candidates), limit or len(span), np.empty_like(rows), rows)
@@ -115,7 +118,8 @@ class Tables:
             missing[tokens.bounds[options.sentence[single]] + options.start[single]] = False
         words = np.flatnonzero(missing)
         sentence = (np.searchsorted(tokens.bounds, words, "right") - 1).astype(np.int32)
-        start, count = (words - tokens.bounds[sentence]).astype(np.int32), len(words)
+        start = (words - tokens.bounds[sentence]).astype(np.int32)
+        count = len(words)
         bounds = np.arange(count + 1)
         return Options(
             sentences, sentence, start, start + 1, sentences.with_tokens(Ragged(tokens.values[words], bounds)),
@@ -127,20 +131,23 @@ class Tables:
 def _covered(options: Options) -> Array:
     """For each word of the batch, whether an option covers it."""
     tokens = options.sentences.tokens
-    offset, covered = tokens.bounds[options.sentence], np.zeros(len(tokens.values), bool)
+    offset = tokens.bounds[options.sentence]
+    covered = np.zeros(len(tokens.values), bool)
     covered[ranges(offset + options.start, offset + options.end).values] = True
     return covered
 
 
 def _outside(options: Options, taken: Array) -> Options:
-    offset, running = options.sentences.tokens.bounds[options.sentence], bounds_of(taken)
+    offset = options.sentences.tokens.bounds[options.sentence]
+    running = bounds_of(taken)
     return options.take(np.flatnonzero(running[offset + options.end] == running[offset + options.start]))
 
 
 def _leftmost_longest(options: Options) -> Options:
     offset = options.sentences.tokens.bounds[options.sentence]
     starts, ends = (offset + options.start).tolist(), (offset + options.end).tolist()
-    rows, held = [], (0, 0)
+    rows = []
+    held = (0, 0)
     for row in np.lexsort((np.negative(ends), starts)).tolist():
         if starts[row] >= held[1] or (starts[row], ends[row]) == held:
             rows.append(row)
@@ -150,7 +157,8 @@ def _leftmost_longest(options: Options) -> Options:
 
 def _checked(entries: Entries, spans: int, width: int) -> Entries:
     """In the types that kernels take, and grouped by span."""
-    span, count = np.asarray(entries.span, np.int32), len(entries.target)
+    span = np.asarray(entries.span, np.int32)
+    count = len(entries.target)
     scores = np.asarray(entries.scores, np.float32).reshape(count, width)
     if (
         len(span) != count

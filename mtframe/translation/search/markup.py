@@ -40,7 +40,8 @@ class Markup:
             return _Marks(getattr(tokenizer, method)) if own else None
 
         self.tokenizer = tokenizer
-        self._protected, self._walls = marks("is_protected"), marks("is_wall")
+        self._protected = marks("is_protected")
+        self._walls = marks("is_wall")
 
     def keeping(self, options: Options) -> Array | None:
         """The rows whose two sides hold the same protected words; None if that is all of them."""

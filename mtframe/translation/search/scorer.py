@@ -69,7 +69,9 @@ def _flaw(feature: Any) -> str | None:
 
 class Scorer:
     def __init__(self, part: LoadedComponent) -> None:
-        self.part, self.name, self.plugin_class = part, part.name, part.plugin_class
+        self.part = part
+        self.name = part.name
+        self.plugin_class = part.plugin_class
         with self.plugin_class.blamed("loading its model"):
             feature = self.feature = part.plugin.scorer()
             for side in ("source_vocabulary", "target_vocabulary"):
@@ -150,7 +152,8 @@ class Scorer:
         if self.feature.sparse:
             if not isinstance(scores, SparseValues) or len(scores) != rows:
                 raise BadScoresError(f"a sparse feature must return SparseValues, here of {rows} rows")
-            values, columns = scores.values, scores.columns.values
+            values = scores.values
+            columns = scores.columns.values
             if len(values) != len(columns) or ((columns < 0) | (columns >= len(scores.names))).any():
                 raise BadScoresError(
                     "its SparseValues must have one value for each column, and a name for it"

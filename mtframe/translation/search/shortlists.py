@@ -58,7 +58,8 @@ class Shortlists:
             return
         worthy = np.bincount(entries.span, minlength=len(spans.start)) >= SURPLUS * limit
         worthy &= spans.end - spans.start <= LONGEST
-        numbers, number_of = dict(known.numbers if known else {}), np.full(len(worthy), -1)
+        numbers = dict(known.numbers if known else {})
+        number_of = np.full(len(worthy), -1)
         candidates = np.flatnonzero(worthy)
         for span, phrase in zip(candidates.tolist(), _phrases(sentences, spans, candidates), strict=True):
             # Another thread may have come first.

@@ -29,7 +29,9 @@ class Space:
         self, options: Options, scorers: Sequence[Scorer], weights: Weights, walls: Array | None = None
     ) -> None:
         self.walls = np.zeros(len(options.sentences.tokens.values), bool) if walls is None else walls
-        self.options, self._scorers, self._weights = options, scorers, weights
+        self.options = options
+        self._scorers = scorers
+        self._weights = weights
         self.named_features: Mapping[str, Feature] = {each.name: each.feature for each in scorers}
         self._values = {each: each.option_scores(options) for each in self._of_kind(PhraseFeature)}
         self._bindings = {each: each.bind(options, weights) for each in self._of_kind(StatefulFeature)}
@@ -42,7 +44,8 @@ class Space:
             if isinstance(values, SparseValues):
                 self.score += values.dot(weights)
             elif isinstance(feature, ReorderingModel):
-                unit, columns = _UNITS[feature.unit], np.array(feature.columns, np.int64)
+                unit = _UNITS[feature.unit]
+                columns = np.array(feature.columns, np.int64)
                 add_weighted_events(self.reordering, unit, values, self._vector(scorer), columns)
             else:
                 add_weighted(self.score, values, self._vector(scorer))
@@ -51,7 +54,8 @@ class Space:
             if binding.blank_state is not None:
                 guesses = scorer.scores_after(binding, binding.blank_state, len(options))
                 add_weighted(self.estimate, guesses, self._vector(scorer))
-        bindings, vectors = self._bindings.values(), [self._vector(scorer) for scorer in self._bindings]
+        bindings = self._bindings.values()
+        vectors = [self._vector(scorer) for scorer in self._bindings]
         self.stateful = StatefulCalls(
             np.array([binding.function for binding in bindings], np.int64),
             np.array([binding.data for binding in bindings], np.int64),
@@ -75,7 +79,8 @@ class Space:
 
     def features(self, paths: Ragged) -> tuple[Array, SparseValues]:
         """The dense and sparse feature values of finished translations."""
-        dense, sparse = [np.zeros((paths.rows, 0))], SparseValues.empty(paths.rows)
+        dense = [np.zeros((paths.rows, 0))]
+        sparse = SparseValues.empty(paths.rows)
         for scorer in self._scorers:
             values = self._path_values(scorer, paths)
             if isinstance(values, SparseValues):
@@ -85,7 +90,8 @@ class Space:
         return np.concatenate(dense, axis=1), sparse
 
     def _path_values(self, scorer: Scorer, paths: Ragged) -> Array | SparseValues:
-        feature, options = scorer.feature, self.options
+        feature = scorer.feature
+        options = self.options
         totals = np.zeros((paths.rows, len(scorer.names)))
         if isinstance(feature, StatefulFeature):
             binding = self._bindings[scorer]
@@ -128,7 +134,8 @@ def _sparse_along(scorer: Scorer, binding: Any, paths: Ragged) -> Array | Sparse
     feature = binding.feature
 
     def total(path: list[int]) -> dict[str, float]:
-        state, steps = feature.start_state, []
+        state = feature.start_state
+        steps = []
         for option in path:
             state, values = feature.extend(state, binding.phrases[option])
             steps.append(values)
@@ -147,7 +154,9 @@ def with_features(lists: NBestLists, scorers: Sequence[Scorer]) -> NBestLists:
 
     A feature that belongs in the search sees each translation as one phrase that covers its whole sentence.
     """
-    names, dense, sparse = list(lists.names), [lists.features], lists.sparse
+    names = list(lists.names)
+    dense = [lists.features]
+    sparse = lists.sparse
     for scorer in scorers:
         if isinstance(scorer.feature, PhraseFeature | JumpFeature | StatefulFeature):
             paths = Ragged(np.arange(len(lists), dtype=np.int32), np.arange(len(lists) + 1))
@@ -172,10 +181,13 @@ def with_features_in_batches(lists: NBestLists, scorers: Sequence[Scorer], worke
     cuts = [*lists.bounds[:-1:RESCORED_SENTENCES].tolist(), len(lists)]
 
     def part(batch: int) -> NBestLists:
-        first, rows = batch * RESCORED_SENTENCES, np.arange(cuts[batch], cuts[batch + 1])
+        first = batch * RESCORED_SENTENCES
+        rows = np.arange(cuts[batch], cuts[batch + 1])
         bounds = lists.bounds[first : first + RESCORED_SENTENCES + 1] - cuts[batch]
-        sentences, target = lists.sentences.section(first, first + len(bounds) - 1), lists.target.take(rows)
-        features, sparse = lists.features[rows], lists.sparse.take(rows)
+        sentences = lists.sentences.section(first, first + len(bounds) - 1)
+        target = lists.target.take(rows)
+        features = lists.features[rows]
+        sparse = lists.sparse.take(rows)
         return NBestLists(sentences, bounds, target, lists.names, features, sparse)
 
     scored = workers.spread(_scored, scorers, map(part, range(len(cuts) - 1)))
@@ -187,7 +199,8 @@ def _scored(scorers: Sequence[Scorer], lists: NBestLists) -> NBestLists:
 
 
 def _as_phrases(lists: NBestLists) -> Options:
-    sentence, count = lists.sentence.astype(np.int32), len(lists)
+    sentence = lists.sentence.astype(np.int32)
+    count = len(lists)
     return Options(
         lists.sentences, sentence, np.zeros(count, np.int32), lists.sentences.lengths[sentence].astype(np.int32),
         lists.target, Ragged.no_links(count), np.zeros(count, np.int8), np.zeros((count, 0), np.float32),

@@ -12,7 +12,8 @@ from mtframe.values.ragged import Array, Ragged
 def all_spans(tokens: Ragged, longest: int, slots: int) -> Array:
     """Four rows: each span's sentence, start and end, and the index of the first span with the same words."""
     spans = np.empty((4, len(tokens.values) * longest), np.int32)
-    keys, firsts = np.empty(slots, np.int64), np.full(slots, -1, np.int32)
+    keys = np.empty(slots, np.int64)
+    firsts = np.full(slots, -1, np.int32)
     count = 0
     for sentence in range(len(tokens.bounds) - 1):
         offset = tokens.bounds[sentence]
@@ -25,13 +26,12 @@ def all_spans(tokens: Ragged, longest: int, slots: int) -> Array:
                 while firsts[slot] >= 0 and keys[slot] != key:
                     slot = (slot + 1) & (slots - 1)
                 if firsts[slot] < 0:
-                    keys[slot], firsts[slot] = key, count
-                spans[0, count], spans[1, count], spans[2, count], spans[3, count] = (
-                    sentence,
-                    start,
-                    end,
-                    firsts[slot],
-                )
+                    keys[slot] = key
+                    firsts[slot] = count
+                spans[0, count] = sentence
+                spans[1, count] = start
+                spans[2, count] = end
+                spans[3, count] = firsts[slot]
                 count += 1
     return spans[:, :count]
 

@@ -40,7 +40,8 @@ class Hmm(Aligner):
         from .model import train
 
         corpus = context.corpus
-        source, target = collect_stems(corpus.source, self.prefix), collect_stems(corpus.target, self.prefix)
+        source = collect_stems(corpus.source, self.prefix)
+        target = collect_stems(corpus.target, self.prefix)
         source.save(folder / "source.stems")
         target.save(folder / "target.stems")
         bitext = Bitext(

@@ -11,7 +11,8 @@ import numpy as np
 from mtframe.kit.kernel import lean_kernel
 from mtframe.kit.links.grids import Grids, shape_of
 
-ZERO, ONE = np.float32(0), np.float32(1)
+ZERO = np.float32(0)
+ONE = np.float32(1)
 
 
 @lean_kernel
@@ -24,7 +25,8 @@ def agree(grids: Grids) -> None:
         target_null = forward.null[forward.generated.bounds[pair] :]
         for i in range(sources):
             for j in range(targets):
-                there, back = forward.cells[start + j * sources + i], reverse.cells[start + i * targets + j]
+                there = forward.cells[start + j * sources + i]
+                back = reverse.cells[start + i * targets + j]
                 forward.cells[start + j * sources + i] = reverse.cells[start + i * targets + j] = there * back
                 # Rounding can leave a posterior just over 1.
                 source_null[i] *= ONE - there if there < ONE else ZERO

@@ -59,7 +59,8 @@ def _class_at(jumps: Jumps, given: Array, place: int) -> int:
 @inner
 def _set_transitions(trellis: Trellis, jumps: Jumps, given: Array, null: np.float32) -> None:
     for place in range(len(given) + 1):
-        weights, transitions = jumps.weights[_class_at(jumps, given, place)], trellis.transitions[place]
+        weights = jumps.weights[_class_at(jumps, given, place)]
+        transitions = trellis.transitions[place]
         total = np.float32(0)
         for i in range(len(given) + 1):
             transitions[i] = weights[_bucket(i + 1 - place)]
@@ -106,13 +107,15 @@ def _backward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: n
         taken[place, length] = mass / total
         backward[place] = transitions[place, length] / total if mass > 0 else np.float32(0)
     for j in range(len(nulls) - 1, -1, -1):
-        posteriors, stay = cells[j * length :], null * nulls[j] * trellis.scale[j]
+        posteriors = cells[j * length :]
+        stay = null * nulls[j] * trellis.scale[j]
         for i in range(length):
             arrival[i] = posteriors[i] * trellis.scale[j] * backward[i + 1]
             posteriors[i] = 0
         unlinked = np.float32(0)
         for place in range(length + 1):
-            mass, onward = before[j, place], np.float32(0)
+            mass = before[j, place]
+            onward = np.float32(0)
             if mass > 0:
                 onward = stay * backward[place]
                 unlinked += mass * onward
@@ -128,8 +131,10 @@ def _backward(trellis: Trellis, cells: Array, nulls: Array, length: int, null: n
 @inner
 def _count_jumps(trellis: Trellis, jumps: Jumps, given: Array, null: np.float32, counts: Array) -> None:
     for place in range(len(given) + 1):
-        word_class, departures = _class_at(jumps, given, place), np.float32(0)
-        transitions, taken = trellis.transitions[place], trellis.taken[place]
+        word_class = _class_at(jumps, given, place)
+        departures = np.float32(0)
+        transitions = trellis.transitions[place]
+        taken = trellis.taken[place]
         for i in range(len(given) + 1):
             departures += taken[i] * transitions[i]
         departures /= np.float32(1) - null

@@ -13,9 +13,12 @@ from mtframe.kit.storage import load_array, require, require_indices, save_array
 
 MAX_JUMP = 12  # longer jumps share its weight
 BUCKETS = 2 * MAX_JUMP + 1
-START_CLASS, RARE_CLASS, FIRST_WORD_CLASS = 0, 1, 2
+START_CLASS = 0
+RARE_CLASS = 1
+FIRST_WORD_CLASS = 2
 FREQUENT_WORDS = 200
-OBSERVED, EXPECTED = 0, 1
+OBSERVED = 0
+EXPECTED = 1
 PRIOR = 200.0  # how many jumps of all words together each class is smoothed with
 LEAST_WEIGHT = 1e-6
 
@@ -38,7 +41,8 @@ class Jumps(NamedTuple):
 
         Plain shares would penalise a jump for the sentences that are too short for it.
         """
-        observed, chances = counts[OBSERVED], counts[EXPECTED] / self.weights
+        observed = counts[OBSERVED]
+        chances = counts[EXPECTED] / self.weights
         pooled = (observed.sum(axis=0) + 1 / BUCKETS) / (chances.sum(axis=0) + 1)
         weights = (observed + PRIOR * pooled) / (chances + PRIOR)
         return Jumps(self.classes, np.maximum(weights, LEAST_WEIGHT).astype(np.float32))

@@ -12,7 +12,8 @@ from .agreement import agree
 from .forward_backward import infer_links
 from .jumps import Jumps
 
-MAX_SMOOTHING, SMOOTHING_PER_PAIR = 5.0, 0.005
+MAX_SMOOTHING = 5.0
+SMOOTHING_PER_PAIR = 0.005
 
 
 class Model(NamedTuple):

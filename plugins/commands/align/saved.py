@@ -60,7 +60,9 @@ def open_aligner(folder: Path, registry: Registry, changes: dict[str, Any]) -> L
                 f"{path} has format {manifest['format']}, and this mtframe reads format {FORMAT}. "
                 "Upgrade mtframe, or train the aligner again."
             )
-        name, version, options = str(manifest["plugin"]), manifest["version"], dict(manifest["options"])
+        name = str(manifest["plugin"])
+        version = manifest["version"]
+        options = dict(manifest["options"])
         source, target = (Vocabulary.load(folder / f"{side}.vocabulary") for side in ("source", "target"))
     except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise MtframeError(

@@ -46,7 +46,8 @@ def prepare(folder: Path, language: str, offline: bool) -> Path:
         (folder / "corpus").mkdir(parents=True, exist_ok=True)
         corpus = _real_corpus(folder, language, offline)
         if corpus is None:
-            corpus, language = _small_corpus(folder), "de"
+            corpus = _small_corpus(folder)
+            language = "de"
         config.write_text(_CONFIG.format(language=language, corpus=f"corpus/{corpus.name}"), "utf-8")
     except OSError as error:
         raise MtframeError(

@@ -13,7 +13,9 @@ from mtframe import SearchGraph
 from mtframe.engine import render
 
 OTHER_EDGES_SHOWN = 30
-_LETTER, _HEIGHT, _MARGIN = 8.5, 28, 4
+_LETTER = 8.5
+_HEIGHT = 28
+_MARGIN = 4
 _ROW = 70
 
 
@@ -48,13 +50,19 @@ def phrase_drawing(source: Sequence[str], phrases: Sequence[Mapping[str, Any]]) 
     sources = {span: " ".join(source[slice(*span)]) for span in sorted(spans)}
     above = dict(zip(sources, _places(list(sources.values())), strict=True))
     below = _places([phrase["target"] for phrase in phrases])
-    targets, curves, top, bottom = [], [], _MARGIN + _HEIGHT / 2, 100
+    targets = []
+    curves = []
+    top = _MARGIN + _HEIGHT / 2
+    bottom = 100
     boxes = {span: Box(text, above[span], top, "muted") for span, text in sources.items()}
     for index, (phrase, x) in enumerate(zip(phrases, below, strict=True)):
-        span, style = tuple(phrase["source_span"]), f"series{index % 6}"
+        span = tuple(phrase["source_span"])
+        style = f"series{index % 6}"
         boxes[span] = boxes[span]._replace(style=style)
         targets.append(Box(phrase["target"], x, bottom, style))
-        start, end, halfway = top + _HEIGHT / 2, bottom - _HEIGHT / 2, (top + bottom) / 2
+        start = top + _HEIGHT / 2
+        end = bottom - _HEIGHT / 2
+        halfway = (top + bottom) / 2
         curves.append(Curve([(above[span], start), (above[span], halfway), (x, halfway), (x, end)], style))
     return _drawn([*boxes.values(), *targets], curves, "Which source phrase became which target phrase")
 
@@ -77,7 +85,8 @@ def graph_drawing(graph: SearchGraph) -> Markup:
     for node, column in columns.items():
         widths[column] = max(widths[column], _width(graph.nodes[node]))
     lefts = list(accumulate((width + gap for width in widths), initial=gap / 2))
-    boxes, filled = {}, Counter[int]()
+    boxes = {}
+    filled = Counter[int]()
     for node, column in columns.items():
         row = 0 if node in on_path else filled[column] + 1
         filled[column] = row

@@ -28,7 +28,8 @@ class Explanation:
 
 def explain(loaded: System, line: str, reference: str | None = None, runners_up: int = 5) -> Explanation:
     loaded, source = _as_one_sentence(loaded, line)
-    system, reranker = loaded, loaded.second.reranker
+    system = loaded
+    reranker = loaded.second.reranker
     # Asking for more than the second pass's own list would change what it chooses among.
     final = system.nbest(line, loaded.second.nbest if reranker else runners_up + 1)
     loaded = attrs.evolve(loaded, first=loaded.frontend.first_pass(loaded.first, [source]))
@@ -45,7 +46,8 @@ def explain(loaded: System, line: str, reference: str | None = None, runners_up:
     )
     if reference is None:
         return explanation
-    reference, language = normalize(reference), loaded.frontend.target
+    reference = normalize(reference)
+    language = loaded.frontend.target
     words = list(language.read(reference)[1]) if language else reference.split()
     is_the_text = reference == final[0].text
     verdict = Verdict("chosen") if is_the_text else judge(loaded, source, decoded, final, words)

@@ -30,7 +30,8 @@ def as_text(explanation: Explanation) -> str:
 
 def as_page(explanation: Explanation) -> str:
     # The verdict comes first on a page, and last in a terminal: where the eye is.
-    heading, sections = _heading(explanation), [*_on_reference(explanation), *_on_translation(explanation)]
+    heading = _heading(explanation)
+    sections = [*_on_reference(explanation), *_on_translation(explanation)]
     return render(
         "explanation.html", __package__, title="Why this translation", heading=heading, sections=sections
     )
@@ -65,7 +66,8 @@ def _on_reference(explanation: Explanation) -> Iterator[Section]:
 
 
 def _phrases(title: str, translation: Translation, copied: Sequence[int]) -> Section:
-    rows, previous_end = [["source", "target", "words", "jump"]], 0
+    rows = [["source", "target", "words", "jump"]]
+    previous_end = 0
     for phrase in translation.phrases:
         start, end = phrase["source_span"]
         is_copy = end - start == 1 and start in copied and phrase["source"] == phrase["target"]
@@ -81,7 +83,8 @@ def _phrases(title: str, translation: Translation, copied: Sequence[int]) -> Sec
 def _shares(translation: Translation, weights: Weights) -> Section:
     values = translation.features
     products = {name: value * weights.get(name, 0.0) + 0.0 for name, value in values.items()}
-    total, shown = sum(map(abs, products.values())) or 1.0, _largest(products, SCORES_SHOWN)
+    total = sum(map(abs, products.values())) or 1.0
+    shown = _largest(products, SCORES_SHOWN)
     rows = [["score", "value", "weight", "product", "share"]]
     for name, product in products.items():
         if name in shown:
@@ -125,7 +128,8 @@ def _verdict(verdict: Verdict) -> Section:
         notes.append("The search for the reference was pruned, and may have missed a better way to it.")
     if not verdict.derivation or not verdict.rival:
         return Section(title, notes)
-    ours, theirs = verdict.derivation, verdict.rival
+    ours = verdict.derivation
+    theirs = verdict.rival
     whose = "the translation" if verdict.kind == "reranked" else "the decoder's best"
     notes.append(f"It scores {ours.score:.4f}, and {whose} {theirs.score:.4f}.")
     gaps = _gaps(ours, theirs, verdict.weights)

@@ -52,7 +52,8 @@ def judge(
         return Verdict("chosen")
     if listed and loaded.second.reranker:
         return Verdict("reranked", listed, final[0], loaded.weights)
-    first, text = loaded.first, loaded.frontend.write(reference, source)
+    first = loaded.first
+    text = loaded.frontend.write(reference, source)
     rival = _translation(
         loaded.frontend.write(decoded.lists.target.words(0), source), first, source, decoded, 0
     )
@@ -90,7 +91,8 @@ def _forced_verdict(
         if derivation and options is kept and distortion == limit:
             return Verdict("lower", derivation, exhaustive=whole)
         if derivation:
-            beyond, needed = _beyond(derivation, kept), _distortion_of(derivation)
+            beyond = _beyond(derivation, kept)
+            needed = _distortion_of(derivation)
             too_far = needed if limit is not None and needed > limit else None
             return Verdict(
                 "limits" if beyond or too_far else "lower", derivation,
@@ -134,7 +136,8 @@ def _distortion_of(derivation: Translation) -> int:
     coverage = previous_end = needed = 0
     for start, end in (phrase["source_span"] for phrase in derivation.phrases):
         needed = max(needed, limit_needed(coverage, previous_end, start, end))
-        coverage, previous_end = coverage | ((1 << end) - (1 << start)), end
+        coverage = coverage | ((1 << end) - (1 << start))
+        previous_end = end
     return needed
 
 

@@ -70,7 +70,8 @@ def force(space: SearchSpace, reference: Sequence[str], distortion_limit: int | 
     search = _Search(space, reference, distortion_limit)
     start = _State(0, None, tuple(space.stateful.start_states.tolist()))
     stacks: dict[tuple[int, int], dict[_State, _Scored]] = {(0, 0): {start: (0.0, ())}}
-    goal, exhaustive = (len(reference), search.length), True
+    goal = (len(reference), search.length)
+    exhaustive = True
     while stacks and (key := min(stacks)) != goal:
         stack = stacks.pop(key)
         exhaustive &= len(stack) <= STACK_SIZE
@@ -121,7 +122,8 @@ class _Search:
         )
 
     def extensions(self, state: _State, position: int) -> Iterator[tuple[Match, _State, float]]:
-        previous_end, everything = state.last.end if state.last else 0, (1 << self.length) - 1
+        previous_end = state.last.end if state.last else 0
+        everything = (1 << self.length) - 1
         for match in self._starting_at[position]:
             coverage = state.coverage | match.coverage
             before_wall = (1 << self._wall[match.end - 1]) - 1

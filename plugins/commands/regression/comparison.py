@@ -65,7 +65,9 @@ class Comparison:
     """Settings and thresholds come from the tuning set. The test sets are taken together."""
 
     def __init__(self, experiment: Experiment, request: Request, workers: Workers) -> None:
-        self._experiment, self._request, self._workers = experiment, request, workers
+        self._experiment = experiment
+        self._request = request
+        self._workers = workers
         self._corpus = experiment.prepared.corpus
         self.tuning = self._chosen(experiment.tuning_rows, request.tune_on, "tune")
         rows = [row for rows in experiment.test_sets.values() for row in rows]
@@ -105,7 +107,8 @@ class Comparison:
             yield Trial.of(self._selector, self._corpus, self.test.take(rows), lengths)
 
     def _chosen(self, rows: Sequence[Row], most: int, key: str) -> Corpus:
-        frontend, corpus = self._experiment.prepared.spec.frontend(), self._corpus
+        frontend = self._experiment.prepared.spec.frontend()
+        corpus = self._corpus
         assert frontend.target
         rows = [row for row in rows if row[0] and any(row[1:])]
         source = (frontend.read(row[0]).words for row in rows)
@@ -129,7 +132,9 @@ class Comparison:
 
     def _by_table(self, pairs: Corpus, lengths: Sequence[int]) -> tuple[Outcome, float]:
         """A target n-gram's value is its probability, summed over the source n-grams. Also source coverage."""
-        outcomes, found, asked = [], 0, 0
+        outcomes = []
+        found = 0
+        asked = 0
         for row in range(len(pairs)):
             sentence = pairs.source.section(row, row + 1)
             spans = spans_of(len(sentence.tokens.values), max(lengths))
@@ -144,7 +149,8 @@ class Comparison:
             )
             outcomes.append(Outcome.of(keys, values, distinct_ngrams(pairs.target.tokens.row(row), lengths)))
             sources = Slices.of_spans(sentence.tokens, *spans).fingerprints()
-            found, asked = found + len(np.unique(sources[entries.span])), asked + len(np.unique(sources))
+            found = found + len(np.unique(sources[entries.span]))
+            asked = asked + len(np.unique(sources))
         return Outcome.total(outcomes), found / max(asked, 1)
 
 

@@ -54,12 +54,13 @@ def compare_models(config: Config, folds: int, curves: bool, store: Store, worke
 
 class _Comparison:
     def __init__(self, config: Config, folds: int, store: Store, workers: Workers) -> None:
-        self._config, self._count, self._store, self._workers = config, folds, store, workers
+        self._config = config
+        self._count = folds
+        self._store = store
+        self._workers = workers
         experiment = Experiment(config, store, workers)
-        self._resources, self._vocabularies = (
-            experiment.trainer.resources,
-            experiment.prepared.spec.vocabularies,
-        )
+        self._resources = experiment.trainer.resources
+        self._vocabularies = experiment.prepared.spec.vocabularies
 
     def cross_validated(self, component: Component) -> Figures:
         def measure() -> Figures:
@@ -129,7 +130,8 @@ class _Comparison:
         with tempfile.TemporaryDirectory(
             ".partial", dir=self._store.root, ignore_cleanup_errors=True
         ) as root:
-            folder, began = Path(root, "model"), time.process_time()
+            folder = Path(root, "model")
+            began = time.process_time()
             folder.mkdir()
             with component.plugin_class.blamed("training"):
                 component.create(**vocabularies).train(

@@ -37,13 +37,15 @@ class Fold:
     """`training` holds the pairs that are not `held_out`. A phrase pair is known if it is extracted from them."""
 
     def __init__(self, whole: TrainingContext, held_out: Array) -> None:
-        rest, own = np.flatnonzero(~held_out), np.flatnonzero(held_out)
+        rest = np.flatnonzero(~held_out)
+        own = np.flatnonzero(held_out)
         self.training = attrs.evolve(
             whole, corpus=whole.corpus.take(rest), alignments=whole.alignments.take(rest)
         )
         self._trained_on = AlignedCorpus(self.training.corpus, self.training.alignments)
         self._tested_on = AlignedCorpus(whole.corpus.take(own), whole.alignments.take(own))
-        self._limit, self._workers = whole.max_phrase_length, whole.workers
+        self._limit = whole.max_phrase_length
+        self._workers = whole.workers
         self._totals: dict[Unit, Array] = {}
 
     def totals(self, unit: Unit) -> Array:
@@ -59,8 +61,10 @@ class Fold:
 
     def test(self, classify: Classify, unit: Unit) -> Tally:
         """A tie goes to the class that was commoner in training, so a model with no opinion is the baseline."""
-        preference, size = np.argsort(-self.totals(unit), axis=1, kind="stable"), len(CLASSES)
-        confusion, surprise = np.zeros((2, 2, size, size), np.int64), 0.0
+        preference = np.argsort(-self.totals(unit), axis=1, kind="stable")
+        size = len(CLASSES)
+        confusion = np.zeros((2, 2, size, size), np.int64)
+        surprise = 0.0
         for extracted, known in self._chunks:
             scores = classify(as_options(self._tested_on, extracted))
             classes = classes_of(self._tested_on, extracted, unit)
@@ -80,7 +84,9 @@ class Fold:
         def keys(aligned: AlignedCorpus, extracted: Array) -> Array:
             return pair_keys(aligned.source(extracted), aligned.target(extracted))
 
-        pairs, trained, tested = Numbering(), self._trained_on, self._tested_on
+        pairs = Numbering()
+        trained = self._trained_on
+        tested = self._tested_on
         for found in trained.map(lambda extracted: keys(trained, extracted), self._limit, self._workers):
             pairs.add(found)
 

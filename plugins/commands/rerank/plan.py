@@ -61,11 +61,15 @@ def plan_of(request: Request) -> Plan:
     """Everything is checked here, before any work."""
     config = _config(request, request.config) if request.config else None
     if config:
-        table, registry, base = config.table, config.registry, config.path.parent
+        table = config.table
+        registry = config.registry
+        base = config.path.parent
         if request.plugin_files:
             raise MtframeError(f"With --config, name plugin files in {config.path}: plugins = [...].")
     else:
-        table, registry, base = _table_of(request.settings), Registry(request.plugin_files), Path()
+        table = _table_of(request.settings)
+        registry = Registry(request.plugin_files)
+        base = Path()
     for name in request.enable:
         subtable(table, "features", name)["enabled"] = True
     features = [_feature(name, table, registry, base) for name in sorted(subtable(table, "features"))]
@@ -101,7 +105,8 @@ def _table_of(settings: Sequence[str]) -> Table:
 
 
 def _feature(name: str, table: Table, registry: Registry, base: Path) -> Component | None:
-    options, where = dict(subtable(table, "features", name)), f"[features.{name}]"
+    options = dict(subtable(table, "features", name))
+    where = f"[features.{name}]"
     if options.pop("enabled", True) is False:
         return None
     plugin_class = registry.find(str(options.pop("plugin", name)), kinds.FEATURE, where)

@@ -96,7 +96,8 @@ def apply_reranker(
 ) -> list[str]:
     """The chosen translations, one for each sentence."""
     spec, weights = read_model(_find(folder), plugin_files, decodes=False)
-    given, rescorer = Given.read(paths, source), Rescorer(spec)
+    given = Given.read(paths, source)
+    rescorer = Rescorer(spec)
     lists = given.lists(weights)
     if missing := [name for name in weights if name not in {*lists.names, *lists.sparse.names}]:
         raise MtframeError(
@@ -118,7 +119,8 @@ def first_pass_weights(given: Given) -> dict[str, float]:
     lists, totals = given.file
     if np.isnan(totals).any():
         return dict.fromkeys(lists.names, 1.0)
-    features, totals = _centred(lists.features, lists), _centred(totals[:, None], lists)[:, 0]
+    features = _centred(lists.features, lists)
+    totals = _centred(totals[:, None], lists)[:, 0]
     vector = np.linalg.lstsq(features, totals, rcond=1e-7)[0]
     # Totals are printed rounded.
     if np.linalg.norm(features @ vector - totals) <= 0.01 * np.linalg.norm(totals):

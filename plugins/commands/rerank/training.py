@@ -31,7 +31,8 @@ log = logging.getLogger(__name__)
 
 def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[float, float]:
     """Returns the BLEU of the lists' first entries, and that of the reranker's components."""
-    plan, given = plan_of(request), Given.read(request.nbest, request.source)
+    plan = plan_of(request)
+    given = Given.read(request.nbest, request.source)
     references = _references(request.references, given)
     if (out / FOLDER).exists() and not (out / FOLDER / MANIFEST).is_file():
         raise MtframeError(f"{out / FOLDER} is no reranker, and would be overwritten. Name another --out.")
@@ -39,7 +40,8 @@ def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[float
         trainer = trainer_for(plan, references[0], store, workers)
         features = [trainer.trained("features", component) for component in plan.features]
         spec = trainer.spec.with_section("features", features)
-        rescorer, weights = Rescorer(spec), first_pass_weights(given)
+        rescorer = Rescorer(spec)
+        weights = first_pass_weights(given)
         lists = rescorer.scored(given, given.lists(weights), workers)
         default = plan.registry.default(kinds.METRIC)
         spec = spec.with_section("metric", [Component(default.name, default, {})])
@@ -66,7 +68,8 @@ def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[float
 
 
 def _references(paths: Sequence[Path], given: Given) -> list[list[str]]:
-    references, sentences = [read_text(path) for path in paths], len(given.file.lists.sentences)
+    references = [read_text(path) for path in paths]
+    sentences = len(given.file.lists.sentences)
     for path, lines in zip(paths, references, strict=True):
         if len(lines) != sentences:
             raise MtframeError(

@@ -47,7 +47,8 @@ def serve(
             log.warning(
                 "A moses.ini names no languages. Give clients their codes with --source and --target."
             )
-        translator, loopback = Translator(loaded), server.is_loopback(listener)
+        translator = Translator(loaded)
+        loopback = server.is_loopback(listener)
         if not loopback:
             log.warning("Anyone who can reach %s can use this model: the server asks for no key.", host)
         # The kernels load, or compile, before the first client has to wait for them.

@@ -46,7 +46,8 @@ def _add_translating(app: Flask, translator: Translator, settings: Settings) -> 
         given = requests.fields()
         texts = requests.texts_of(given, settings.max_characters)
         requests.check_languages(given, settings.languages)
-        alternatives, is_html = requests.alternatives_of(given), requests.format_of(given) == "html"
+        alternatives = requests.alternatives_of(given)
+        is_html = requests.format_of(given) == "html"
         answers = translator.html(texts) if is_html else translator.plain(texts, alternatives)
         columns: dict[str, list[Any]] = {"translatedText": [answer.text for answer in answers]}
         if alternatives:

@@ -22,7 +22,8 @@ class Translator:
     """Each request is translated in its own thread."""
 
     def __init__(self, loaded: System) -> None:
-        self._system, self._loaded = loaded, loaded
+        self._system = loaded
+        self._loaded = loaded
         source = loaded.frontend.source
         self._keeps_tags = bool(source and source.tokenizer.plugin.is_wall("<b>"))
 

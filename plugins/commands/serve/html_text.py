@@ -36,7 +36,8 @@ class HtmlText:
         taken = set(re.findall(r"</?t(\d+)-", "".join(piece.text for piece in pieces)))
         self._name = f"t{next(number for number in count() if str(number) not in taken)}-"
         self._tags: list[str] = []
-        self._around, self.lines = [""], []
+        self._around = [""]
+        self.lines = []
         for flows, group in groupby(
             pieces, lambda each: each.kind == "text" or (inline_tags and each.kind != "block")
         ):
@@ -68,7 +69,8 @@ class _Parser(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self._found: list[tuple[tuple[int, int], Kind, str]] = []
-        self._skipped, self._depth = "", 0
+        self._skipped = ""
+        self._depth = 0
 
     def pieces(self, document: str) -> list[Piece]:
         try:
@@ -101,7 +103,8 @@ class _Parser(HTMLParser):
             self._depth += tag == self._skipped
         elif refuses or tag in _UNTRANSLATED:
             self.handle_startendtag(tag, attrs)
-            self._skipped, self._depth = tag, 1
+            self._skipped = tag
+            self._depth = 1
         else:
             self._note("open" if tag in _INLINE else "block")
 

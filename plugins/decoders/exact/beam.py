@@ -54,9 +54,12 @@ def beam_search(beam: Beam, width: int, floor: float, nbest: int) -> Found:
     sentence = beam.sentence
     longest = int((sentence.spans["end"] - sentence.spans["start"]).max())
     buffer = np.empty(_BUFFER + len(sentence.rows), HYPOTHESIS)
-    stacks, lost = [np.zeros(1, HYPOTHESIS)], floor
+    stacks = [np.zeros(1, HYPOTHESIS)]
+    lost = floor
     for count in range(1, sentence.length + 1):
-        stack, threshold, filled = buffer[:0].copy(), floor, 0
+        stack = buffer[:0].copy()
+        threshold = floor
+        filled = 0
         for before in range(max(count - longest, 0), count):
             done = 0
             while done < len(stacks[before]):
@@ -82,7 +85,8 @@ def _prune(stack: Array, width: int, threshold: float) -> tuple[Array, float]:
 
 
 def _path(graph: Graph, stacks: list[Array], hypothesis: Any) -> list[int]:
-    rows, count = [], len(stacks) - 1
+    rows = []
+    count = len(stacks) - 1
     while count:
         rows.append(int(hypothesis["row"]))
         node = graph.nodes[hypothesis["node"]]
@@ -109,9 +113,11 @@ def _cover(parent: Any, span: Any) -> tuple[int, int]:
     width = span.end - span.start
     if span.start > parent.gap:
         return parent.gap, parent.window | (((1 << width) - 1) << (span.start - parent.gap))
-    gap, window = span.end, parent.window >> min(width, 63)
+    gap = span.end
+    window = parent.window >> min(width, 63)
     while window & 1:
-        gap, window = gap + 1, window >> 1
+        gap = gap + 1
+        window = window >> 1
     return gap, window
 
 
@@ -120,12 +126,16 @@ def _extend(
     beam: Beam, parents: Array, first: int, before: int, count: int, threshold: float, out: Array, filled: int
 ) -> tuple[int, int]:
     """From `before` words to `count`, until `out` is full. Returns the parents done, and the new `filled`."""
-    sentence, graph, dual, target = beam.sentence, beam.graph, beam.dual, beam.target
+    sentence = beam.sentence
+    graph = beam.graph
+    dual = beam.dual
+    target = beam.target
     for index in range(first, len(parents)):
         if filled >= _BUFFER:
             return index, filled
         parent = parents[index]
-        node, last_start = graph.nodes[parent.node], min(parent.gap + sentence.limit, sentence.length)
+        node = graph.nodes[parent.node]
+        last_start = min(parent.gap + sentence.limit, sentence.length)
         for each in range(sentence.first_span[parent.gap], sentence.first_span[last_start + 1]):
             span = sentence.spans[each]
             if span.end - span.start != count - before or not _is_allowed(sentence, parent, node.end, span):
@@ -137,10 +147,17 @@ def _extend(
                 bound = score + arc.score + dual.completions[count - span.end + sentence.limit, arc.node]
                 if bound <= threshold:
                     continue
-                new, row = out[filled], sentence.rows[option]
+                new = out[filled]
+                row = sentence.rows[option]
                 filled += 1
-                new.score, new.bound, new.gap, new.window = score + arc.score, bound, gap, window
-                new.node, new.row, new.previous, new.words = arc.node, row, index, 0
+                new.score = score + arc.score
+                new.bound = bound
+                new.gap = gap
+                new.window = window
+                new.node = arc.node
+                new.row = row
+                new.previous = index
+                new.words = 0
                 if beam.distinct:
                     new.words = hash_range(
                         parent.words, target.values, target.bounds[row], target.bounds[row + 1]

@@ -24,7 +24,8 @@ NODE = np.dtype(
 )
 ARC = np.dtype([("score", "f4"), ("node", "u4")])
 # A first guess at the graph's size, for each source word. Memory that is never written costs nothing.
-_NODES, _ARCS = 2048, 1 << 19
+_NODES = 2048
+_ARCS = 1 << 19
 
 
 class Graph(NamedTuple):
@@ -52,7 +53,8 @@ class _Room(NamedTuple):
 
 def build_graph(space: SearchSpace, sentence: Sentence, state_limit: int) -> Graph:
     scores = _Scores(space.score, space.reordering, space.jump_scores(sentence.limit), space.stateful)
-    words, complete = min(sentence.length, 64), False
+    words = min(sentence.length, 64)
+    complete = False
     while not complete:
         room = _Room(
             np.empty(_NODES * words, NODE),
@@ -93,8 +95,12 @@ def overlaps(node: Any, span: Any) -> bool:
 def _explore(sentence: Sentence, scores: _Scores, room: _Room, state_limit: int) -> tuple[int, bool]:
     """Breadth first. Returns the number of nodes, and whether they are all."""
     root = room.nodes[0]
-    root.start, root.end, root.row = 0, 0, NONE
-    count, arcs, index = 1, 0, 0
+    root.start = 0
+    root.end = 0
+    root.row = NONE
+    count = 1
+    arcs = 0
+    index = 0
     while index < count:
         node = room.nodes[index]
         first, stop = spans_in_reach(sentence, node.end)
@@ -109,7 +115,8 @@ def _explore(sentence: Sentence, scores: _Scores, room: _Room, state_limit: int)
                 count = _add_arcs(sentence, scores, room, index, span, count)
                 if room.ending[span.end] > state_limit:
                     return count, False
-        arcs, index = arcs + options, index + 1
+        arcs = arcs + options
+        index = index + 1
     return count, True
 
 
@@ -129,7 +136,8 @@ def _add_arcs(sentence: Sentence, scores: _Scores, room: _Room, index: int, span
     if node.row != NONE:
         common += scores.reordering[node.row, PHRASE, NEXT + event]
     for option in range(span.first, span.stop):
-        row, arc = sentence.rows[option], room.arcs[node.base + option]
+        row = sentence.rows[option]
+        arc = room.arcs[node.base + option]
         stateful = _advance_from(scores, room, index, count, row)
         arc.score = common + scores.phrase[row] + scores.reordering[row, PHRASE, event] + stateful
         key = span.first
@@ -143,7 +151,10 @@ def _add_arcs(sentence: Sentence, scores: _Scores, room: _Room, index: int, span
             slot = (slot + 1) & (len(room.slots) - 1)
         if room.slots[slot] == NONE:
             new = room.nodes[count]
-            new.key, new.row, new.start, new.end = key, row, span.start, span.end
+            new.key = key
+            new.row = row
+            new.start = span.start
+            new.end = span.end
             room.slots[slot] = count
             room.ending[span.end] += 1
             count += 1

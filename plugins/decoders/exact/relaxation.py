@@ -29,8 +29,10 @@ class Relaxation:
     """`best` is the lowest bound so far."""
 
     def __init__(self, sentence: Sentence, graph: Graph, estimates: Array) -> None:
-        self._sentence, self._graph = sentence, graph
-        self._multipliers, self._rate = _even_out(sentence, estimates), 1.0
+        self._sentence = sentence
+        self._graph = graph
+        self._multipliers = _even_out(sentence, estimates)
+        self._rate = 1.0
         self.best = self._latest = self._solve()
 
     def step(self, known: float) -> None:
@@ -39,14 +41,16 @@ class Relaxation:
             return
         size = self._rate * (self._latest.bound - known) / np.square(self._excess).sum()
         self._multipliers -= size * self._excess
-        previous, self._latest = self._latest, self._solve()
+        previous = self._latest
+        self._latest = self._solve()
         if self._latest.bound > previous.bound:
             self._rate *= 0.8
         if self._latest.bound < self.best.bound:
             self.best = self._latest
 
     def _solve(self) -> Dual:
-        sentence, graph = self._sentence, self._graph
+        sentence = self._sentence
+        graph = self._graph
         paid = np.append(0.0, np.cumsum(self._multipliers - self._multipliers.mean()))
         completions = np.full((2 * sentence.limit + 1, len(graph.nodes)), -np.inf)
         self._excess = np.full(sentence.length, -1.0)
@@ -56,7 +60,8 @@ class Relaxation:
 
 def _even_out(sentence: Sentence, estimates: Array) -> Array:
     """Multipliers under which no word is cheaper to translate than another, by the options' estimates."""
-    spans, shares = sentence.spans, np.full(sentence.length, -np.inf)
+    spans = sentence.spans
+    shares = np.full(sentence.length, -np.inf)
     best = np.maximum.reduceat(estimates[sentence.rows], spans["first"])
     for start, end, score in zip(spans["start"].tolist(), spans["end"].tolist(), best.tolist(), strict=True):
         shares[start:end] = np.maximum(shares[start:end], score / (end - start))
@@ -76,13 +81,15 @@ def _best_arc(
     sentence: Sentence, graph: Graph, paid: Array, completions: Array, node: Any, count: int
 ) -> tuple[float, int]:
     """The best completion from a node after `count` words, and the node that it goes to first."""
-    best, following = -np.inf, 0
+    best = -np.inf
+    following = 0
     first, stop = spans_in_reach(sentence, node.end)
     for each in range(first, stop):
         span = sentence.spans[each]
         if overlaps(node, span) or not _may_come_after(sentence, count, span):
             continue
-        price, lead = paid[span.end] - paid[span.start], np.uint64(count - span.start + sentence.limit)
+        price = paid[span.end] - paid[span.start]
+        lead = np.uint64(count - span.start + sentence.limit)
         for index in range(node.base + span.first, node.base + span.stop):
             arc = graph.arcs[np.uint64(index)]
             value = price + arc.score + completions[lead, arc.node]
@@ -96,10 +103,8 @@ def _complete(sentence: Sentence, graph: Graph, paid: Array, completions: Array,
     """Fills `completions`, and adds to `times` how often the best path translates each word."""
     length, limit = sentence.length, sentence.limit
     for count in range(length, -1, -1):
-        first, stop = (
-            graph.end_bounds[max(count - limit, 0)],
-            graph.end_bounds[min(count + limit, length) + 1],
-        )
+        first = graph.end_bounds[max(count - limit, 0)]
+        stop = graph.end_bounds[min(count + limit, length) + 1]
         for place in range(first, stop):
             index = graph.by_end[place]
             node = graph.nodes[index]
@@ -108,7 +113,8 @@ def _complete(sentence: Sentence, graph: Graph, paid: Array, completions: Array,
                 if count < length:
                     value = _best_arc(sentence, graph, paid, completions, node, count)[0]
                 completions[count - node.end + limit, index] = value
-    count, node = 0, graph.nodes[0]
+    count = 0
+    node = graph.nodes[0]
     for _ in range(length):
         if count < length:
             node = graph.nodes[_best_arc(sentence, graph, paid, completions, node, count)[1]]

@@ -16,7 +16,8 @@ log = logging.getLogger(__name__)
 
 # Scores that differ by less are equal.
 TOLERANCE = 1e-6
-FIRST_WIDTH, WIDENING = 64, 4
+FIRST_WIDTH = 64
+WIDENING = 4
 # The beam that fills an n-best list, for each entry.
 LIST_WIDTH = 16
 
@@ -47,14 +48,16 @@ def search_batch(space: SearchSpace, limits: Limits) -> Derivations:
 
 def _search(space: SearchSpace, index: int, limits: Limits) -> tuple[list[list[int]], float]:
     """One sentence's paths, and how much more than the first any other could score."""
-    words, target = space.options.sentences.words(index), space.options.target.tokens
+    words = space.options.sentences.words(index)
+    target = space.options.target.tokens
     if not words:
         return [[]], 0.0
     sentence = sentence_of(space, index, limits.distortion)
     graph = build_graph(space, sentence, limits.states)
     relaxation = Relaxation(sentence, graph, space.estimate)
     paths: list[list[int]] = []
-    score, bound = -np.inf, np.inf
+    score = -np.inf
+    bound = np.inf
     for attempt in range(limits.rounds):
         for _ in range(2 * attempt):
             relaxation.step(score)

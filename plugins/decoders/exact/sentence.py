@@ -24,7 +24,8 @@ class Sentence(NamedTuple):
 def sentence_of(space: SearchSpace, index: int, limit: int) -> Sentence:
     options = space.options
     offset, stop = options.sentences.tokens.bounds[index : index + 2].tolist()
-    length, rows = stop - offset, np.flatnonzero(options.sentence == index)
+    length = stop - offset
+    rows = np.flatnonzero(options.sentence == index)
     rows = rows[np.lexsort((options.end[rows], options.start[rows]))]
     starts, ends = options.start[rows], options.end[rows]
     firsts = np.unique(starts.astype(np.int64) * (length + 1) + ends, return_index=True)[1]

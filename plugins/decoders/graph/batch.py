@@ -33,7 +33,8 @@ from .debruijn import Graph
 from .search import Scores, Workspace, search, trace
 
 # How much longer than expected a path may be.
-STRETCH, SPARE_WORDS = 1.25, 4
+STRETCH = 1.25
+SPARE_WORDS = 4
 
 
 class Piece(NamedTuple):
@@ -52,7 +53,8 @@ class Batch(NamedTuple):
     def of(
         sentences: Text, graph_of: Callable[[Array], Graph], source: Vocabulary, target: Vocabulary
     ) -> "Batch":
-        ids, pieces = sentences.ids(source), []
+        ids = sentences.ids(source)
+        pieces = []
         for sentence, words in enumerate(sentences):
             # Placeholders and tags are copied, so that each comes out once.
             known = np.where(list(map(is_markup, words)), UNKNOWN, ids.row(sentence)).astype(np.int32)
@@ -66,7 +68,9 @@ class Batch(NamedTuple):
         sentence = _joined([np.full(len(each.graph.word), each.sentence) for each in self.pieces])
         start = _joined([each.start + each.graph.anchor for each in self.pieces])
         word = _joined([each.graph.spelling[each.graph.word] for each in self.pieces])
-        copied, bounds, source = word == UNKNOWN, np.arange(len(word) + 1), self.sentences.tokens
+        copied = word == UNKNOWN
+        bounds = np.arange(len(word) + 1)
+        source = self.sentences.tokens
         originals = source.values[source.bounds[sentence[copied]] + start[copied]]
         copies = self.sentences.with_tokens(Ragged(originals, bounds[: len(originals) + 1]))
         copies = copies.rebased(self.target)
@@ -80,7 +84,9 @@ class Batch(NamedTuple):
     def search(self, model: Model, weights: Sequence[float], beam: int, nbest: int) -> Derivations:
         width = model.options(self.sentences.section(0, 0), 1).table_scores.shape[1]
         searcher = _Searcher(model.space(self.options(width)), np.array(weights), beam)
-        paths, scores, row = [], [], 0
+        paths = []
+        scores = []
+        row = 0
         for piece in self.pieces:
             if piece.start == 0:
                 searcher.start_sentence()
@@ -98,7 +104,9 @@ class Batch(NamedTuple):
 
 class _Searcher:
     def __init__(self, space: SearchSpace, weights: Array, beam: int) -> None:
-        self.space, self._weights, self._beam = space, weights, beam
+        self.space = space
+        self._weights = weights
+        self._beam = beam
         self._work = Workspace.allocate(beam, space.stateful)
         self._source_jumps = space.jump_scores(2 * LONGEST_PIECE)
 
@@ -108,7 +116,9 @@ class _Searcher:
 
     def continued(self, piece: Piece, first_row: int, nbest: int, is_last: bool) -> tuple[Ragged, Array]:
         """The best translations up to the end of this piece, and their own scores."""
-        graph, work, space = piece.graph, self._work, self.space
+        graph = piece.graph
+        work = self._work
+        space = self.space
         rows = slice(first_row, first_row + len(graph.word))
         by_token = np.stack([graph.weight, np.log(graph.weight)], axis=1)
         own = (by_token * self._weights[:2]).sum(axis=1)
@@ -133,7 +143,9 @@ class _Searcher:
         )
         whole = np.hstack([np.tile(self._rows, (len(found), 1)), np.where(taken, tokens + first_row, -1)])
         paths = Ragged(whole[whole >= 0], bounds_of((whole >= 0).sum(axis=1)))
-        work.states[0], self._rows, self._own = work.states[found["previous"][0]], paths.row(0), totals[0]
+        work.states[0] = work.states[found["previous"][0]]
+        self._rows = paths.row(0)
+        self._own = totals[0]
         return paths, totals
 
 

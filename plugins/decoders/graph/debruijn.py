@@ -54,14 +54,17 @@ class Graph(NamedTuple):
 
 class Predictor:
     def __init__(self, regressor: Regressor, target: Vocabulary) -> None:
-        self._regressor, self._target, self._floor = regressor, target, FLOOR * regressor.threshold
+        self._regressor = regressor
+        self._target = target
+        self._floor = FLOOR * regressor.threshold
         index = regressor.selector.index
         self._ratio = len(index.target.values) / len(index.source.values)
 
     def graph(self, sentence: Array) -> Graph:
         """Words that are UNKNOWN are copied, and so are all if nothing is predicted."""
         problem, mapping = self._regressor.solve(sentence)
-        features, floor = problem.target.features, self._floor
+        features = problem.target.features
+        floor = self._floor
         # Undo the spectrum's weights, so that values count occurrences.
         shares = mapping * np.sqrt(problem.ngrams.length)[:, None] / np.sqrt(features.length)
         counts = shares.sum(axis=0)
@@ -95,16 +98,15 @@ class Predictor:
         """(target words, source words): how alike their occurrences in the selected pairs are."""
         index = self._regressor.selector.index
         distinct, which = np.unique(sentence, return_inverse=True)
-        source, target = (
-            _holders(index.source.take(pairs), distinct)[which],
-            _holders(index.target.take(pairs), words),
-        )
+        source = _holders(index.source.take(pairs), distinct)[which]
+        target = _holders(index.target.take(pairs), words)
         return 2 * (target @ source.T) / (target.sum(axis=1)[:, None] + source.sum(axis=1))
 
 
 def _holders(sentences: Ragged, words: Array) -> Array:
     """(sorted words, sentences): 1 where the sentence has the word."""
-    holds, wanted = np.zeros((len(words), sentences.rows)), np.isin(sentences.values, words)
+    holds = np.zeros((len(words), sentences.rows))
+    wanted = np.isin(sentences.values, words)
     holds[np.searchsorted(words, sentences.values[wanted]), sentences.row_of_value()[wanted]] = 1
     return holds
 

@@ -69,7 +69,9 @@ class Workspace(NamedTuple):
 
     @staticmethod
     def allocate(beam: int, stateful: StatefulCalls) -> "Workspace":
-        size, features, words = beam * MOST_TOKENS + 1, len(stateful.functions), MOST_TOKENS + 3
+        size = beam * MOST_TOKENS + 1
+        features = len(stateful.functions)
+        words = MOST_TOKENS + 3
         return Workspace(
             np.zeros(size, PATH), np.empty((size, features), np.int64), np.empty(size, PATH),
             np.empty((size, features), np.int64), np.empty(size, PATH), np.empty(words, GAIN),
@@ -84,9 +86,12 @@ def search(
 ) -> int:
     """From `work.states[0]`. Fills `best` with rows of `work.finished` whose words differ; returns how many."""
     context = _prepare(graph, work)
-    first, stop, finished = 0, 1, 0
+    first = 0
+    stop = 1
+    finished = 0
     for length in range(len(scores.ending)):
-        offers, room = 0, len(scores.ending) - 1 - length
+        offers = 0
+        room = len(scores.ending) - 1 - length
         for parent in range(first, stop):
             path = work.paths[parent]
             _weigh_edges(graph, work, parent, length)
@@ -124,13 +129,15 @@ def _weigh_edges(graph: Graph, work: Workspace, index: int, length: int) -> None
     """Fills `history` with this path's words, and `gains` with what the edges out of its end have left."""
     work.history[0] = BEGIN
     for position in range(length, 0, -1):
-        work.history[position], index = graph.word[work.paths[index].token], work.paths[index].previous
+        work.history[position] = graph.word[work.paths[index].token]
+        index = work.paths[index].previous
     for word in range(len(graph.spelling)):
         work.gains[word].weight = work.gains[word].spent = 0
     for edge in range(graph.first_edge[work.history[length]], graph.first_edge[work.history[length] + 1]):
         start, stop = graph.edges.bounds[edge], graph.edges.bounds[edge + 1]
         if _ends_at(graph, start, stop - 1, work.history, length):
-            word, left = graph.edges.values[stop - 1], graph.edge_weight[edge]
+            word = graph.edges.values[stop - 1]
+            left = graph.edge_weight[edge]
             if work.tokens_of_word[word] > 1:
                 work.gains[word].spent += combine(0, edge)
                 for position in range(1, length + 1):
@@ -152,7 +159,9 @@ def _ends_at(graph: Graph, start: int, stop: int, history: Array, position: int)
 @inner
 def _follow(scores: Scores, path: Any, gain: Any, new: Any) -> None:
     is_jump = gain.weight == 0
-    new.edges, new.jumps, new.spent = path.edges + gain.weight, path.jumps + is_jump, path.spent + gain.spent
+    new.edges = path.edges + gain.weight
+    new.jumps = path.jumps + is_jump
+    new.spent = path.spent + gain.spent
     new.score = path.score + scores.edge * gain.weight + scores.jump * is_jump
 
 
@@ -166,7 +175,9 @@ def _extend(
     token: int,
     index: int,
 ) -> None:
-    path, new, is_copy = work.paths[parent], work.offers[index], token < graph.copies
+    path = work.paths[parent]
+    new = work.offers[index]
+    is_copy = token < graph.copies
     _follow(scores, path, work.gains[graph.word[token]], new)
     for feature in range(work.states.shape[1]):
         work.offer_states[index, feature] = work.states[parent, feature]
@@ -174,8 +185,11 @@ def _extend(
     new.score += scores.token[token] + scores.source_jump[len(scores.source_jump) // 2 + jump]
     new.score += advance(stateful, work.offer_states, index, scores.first_row + token, work.scratch)
     new.future_cost = path.future_cost - scores.future_cost[token]
-    new.used, new.words = path.used | 1 << token, combine(path.words, scores.spelling[token])
-    new.copies, new.token, new.previous = path.copies + is_copy, token, parent
+    new.used = path.used | 1 << token
+    new.words = combine(path.words, scores.spelling[token])
+    new.copies = path.copies + is_copy
+    new.token = token
+    new.previous = parent
     work.heap[index] = heap_key(new.score + new.future_cost, index)
 
 
@@ -183,10 +197,13 @@ def _extend(
 def _finish(
     scores: Scores, stateful: StatefulCalls, work: Workspace, parent: int, length: int, index: int
 ) -> None:
-    path, new, spare = work.paths[parent], work.finished[index], len(work.offers) - 1
+    path = work.paths[parent]
+    new = work.finished[index]
+    spare = len(work.offers) - 1
     _follow(scores, path, work.gains[END], new)
     new.score += scores.ending[length]
-    new.words, new.previous = path.words, parent
+    new.words = path.words
+    new.previous = parent
     if scores.finishes:
         for feature in range(work.states.shape[1]):
             work.offer_states[spare, feature] = work.states[parent, feature]
@@ -197,7 +214,8 @@ def _finish(
 def _keep_best(work: Workspace, offers: int, count: int, beam: int) -> int:
     """Appends the best offers with distinct futures to the `count` paths, and returns their new number."""
     heapify(work.heap, offers)
-    mask, limit = _clear(work.seen, min(beam, offers)), count + beam
+    mask = _clear(work.seen, min(beam, offers))
+    limit = count + beam
     while offers and count < limit:
         index = heap_pop(work.heap, offers)
         offers -= 1
@@ -217,7 +235,8 @@ def _best_distinct(work: Workspace, finished: int, best: Array) -> int:
     for index in range(finished):
         work.heap[index] = heap_key(work.finished[index].score, index)
     heapify(work.heap, finished)
-    mask, count = _clear(work.seen, min(len(best), finished)), 0
+    mask = _clear(work.seen, min(len(best), finished))
+    count = 0
     while finished and count < len(best):
         best[count] = heap_pop(work.heap, finished)
         finished -= 1
@@ -238,10 +257,12 @@ def _clear(seen: Array, entries: int) -> int:
 
 @inner
 def _is_new(seen: Array, mask: int, key: int) -> bool:
-    slot, key = (key >> 1) & mask, key | 1
+    slot = (key >> 1) & mask
+    key = key | 1
     while seen[slot] and seen[slot] != key:
         slot = (slot + 1) & mask
-    is_new, seen[slot] = seen[slot] == 0, key
+    is_new = seen[slot] == 0
+    seen[slot] = key
     return bool(is_new)
 
 
@@ -252,4 +273,5 @@ def trace(paths: Array, ends: Array, tokens: Array) -> None:
         position = tokens.shape[1]
         while index:
             position -= 1
-            tokens[row, position], index = paths[index].token, paths[index].previous
+            tokens[row, position] = paths[index].token
+            index = paths[index].previous

@@ -45,25 +45,33 @@ def collect_cubes(problem: Problem, limits: Limits, sentence: Sentence, work: Wo
 def _add_cube(
     problem: Problem, limits: Limits, sentence: Sentence, work: Workspace, index: int, start: int, end: int
 ) -> None:
-    counts, group = work.counts[0], work.groups[index]
+    counts = work.counts[0]
+    group = work.groups[index]
     if counts.cubes == len(work.cubes):
         counts.overflow = 1
         return
     cube = work.cubes[counts.cubes]
     counts.cubes += 1
     span = span_index(problem, sentence, start, end - start)
-    cube.group, cube.start, cube.end = index, start, end
+    cube.group = index
+    cube.start = start
+    cube.end = end
     cube.first_option, cube.stop_option = problem.span_bounds[span], problem.span_bounds[span + 1]
     cube.jump_score = problem.jump_scores[limits.distortion + start - group.end]
     if start == group.gap:
-        gap, window = end, group.window >> min(end - start, 63)
+        gap = end
+        window = group.window >> min(end - start, 63)
         while window & 1:
-            gap, window = gap + 1, window >> 1
+            gap = gap + 1
+            window = window >> 1
     else:
-        gap, window = group.gap, group.window | (((1 << (end - start)) - 1) << (start - group.gap))
-    cube.gap, cube.window = gap, window
+        gap = group.gap
+        window = group.window | (((1 << (end - start)) - 1) << (start - group.gap))
+    cube.gap = gap
+    cube.window = window
     cube.key = combine(window, (gap << 32) | end)
-    cube.ahead, cube.future_cost = ALONE, _future_cost(work, gap, window, end)
+    cube.ahead = ALONE
+    cube.future_cost = _future_cost(work, gap, window, end)
     if gap < sentence.length:
         cube.ahead = APART if end == sentence.length or is_covered(cube, end) else ADJACENT
         # The first gap must be reached some time (Moore and Quirk 2007).
@@ -77,7 +85,8 @@ def _future_cost(work: Workspace, gap: int, window: int, end: int) -> float:
         width = trailing_zeros(window)
         cost += work.inside_cost[gap, ADJACENT if gap == end else APART, width]
         covered = trailing_zeros(~(window >> width))
-        gap, window = gap + width + covered, window >> (width + covered)
+        gap = gap + width + covered
+        window = window >> (width + covered)
     return cost + work.suffix_cost[gap, ADJACENT if gap == end else APART]
 
 

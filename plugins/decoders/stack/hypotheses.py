@@ -42,7 +42,8 @@ def ask_features(problem: Problem, work: Workspace, parent: int, row: int, last:
     if memo.key != key:
         for feature in range(work.states.shape[1]):
             work.memo_states[slot, feature] = work.states[parent, feature]
-        memo.key, memo.score = key, advance(problem.stateful, work.memo_states, slot, row, work.scores)
+        memo.key = key
+        memo.score = advance(problem.stateful, work.memo_states, slot, row, work.scores)
         if last:
             memo.score += advance(problem.stateful, work.memo_states, slot, FINISH, work.scores)
         context = 0
@@ -55,14 +56,17 @@ def ask_features(problem: Problem, work: Workspace, parent: int, row: int, last:
 @inner
 def find_slot(work: Workspace, key: int) -> int:
     """The slot that holds this key, claimed with the index NONE if the key is new."""
-    stamp, mask = work.counts[0].stamp, len(work.slots) - 1
+    stamp = work.counts[0].stamp
+    mask = len(work.slots) - 1
     position = key & mask
     while work.slots[position].stamp == stamp:
         if work.slots[position].key == key:
             return position
         position = (position + 1) & mask
     slot = work.slots[position]
-    slot.key, slot.stamp, slot.index = key, stamp, NONE
+    slot.key = key
+    slot.stamp = stamp
+    slot.index = NONE
     return position
 
 
@@ -71,20 +75,28 @@ def add_hypothesis(
     problem: Problem, limits: Limits, work: Workspace, cell: Any, answer: int, last: bool
 ) -> bool:
     """Puts a cell into the stack, and says whether its state is new there. All finished ones are equal."""
-    counts, cube, option = work.counts[0], work.cubes[cell.cube], problem.options[cell.option]
+    counts = work.counts[0]
+    cube = work.cubes[cell.cube]
+    option = problem.options[cell.option]
     if counts.hypotheses == len(work.hypotheses) or counts.winners == len(work.winners):
         counts.overflow = 1
         return False
-    parent, spare = work.ranked[cell.rank], counts.hypotheses
+    parent = work.ranked[cell.rank]
+    spare = counts.hypotheses
     score = cell.score + work.memo[answer].score
     key = cube.key + work.memo[answer].context
     if problem.by_phrase or problem.by_block:
         key = combine(key + option.signature, cube.start)
-    low, high, below, blocks = cube.start, cube.end, parent, 0
+    low = cube.start
+    high = cube.end
+    below = parent
+    blocks = 0
     if problem.by_block:
         low, high, below, blocks = _shift_reduce(work, parent, cube.start, cube.end)
     slot = work.slots[find_slot(work, 0 if last else key + blocks)]
-    is_new, place, rival = slot.index == NONE, spare, NONE
+    is_new = slot.index == NONE
+    place = spare
+    rival = NONE
     if is_new:
         slot.index = work.winners[counts.winners] = spare
         counts.winners += 1
@@ -92,17 +104,27 @@ def add_hypothesis(
         # The winner keeps its place. Nothing has been built on it yet.
         place = slot.index
         if limits.nbest > 1:
-            work.hypotheses[spare], rival = work.hypotheses[place], spare
+            work.hypotheses[spare] = work.hypotheses[place]
+            rival = spare
     elif limits.nbest > 1:
-        rival, work.hypotheses[slot.index].rival = work.hypotheses[slot.index].rival, spare
+        rival = work.hypotheses[slot.index].rival
+        work.hypotheses[slot.index].rival = spare
     else:
         return False
     counts.hypotheses += is_new or limits.nbest > 1
     new = work.hypotheses[place]
-    new.score, new.total, new.context = score, score + outlook(cube, option), work.memo[answer].context
-    new.cube, new.previous, new.row, new.rival = cell.cube, parent, option.row, rival
+    new.score = score
+    new.total = score + outlook(cube, option)
+    new.context = work.memo[answer].context
+    new.cube = cell.cube
+    new.previous = parent
+    new.row = option.row
+    new.rival = rival
     new.start, new.end = cube.start, cube.end
-    new.block_start, new.block_end, new.block_below, new.blocks = low, high, below, blocks
+    new.block_start = low
+    new.block_end = high
+    new.block_below = below
+    new.blocks = blocks
     for feature in range(work.states.shape[1]):
         work.states[place, feature] = work.memo_states[answer, feature]
     return is_new
@@ -115,5 +137,7 @@ def _shift_reduce(work: Workspace, below: int, start: int, end: int) -> tuple[in
         top = work.hypotheses[below]
         if top.block_end != start and top.block_start != end:
             return start, end, below, combine(top.blocks, (start << 32) | end)
-        start, end, below = min(start, top.block_start), max(end, top.block_end), top.block_below
+        start = min(start, top.block_start)
+        end = max(end, top.block_end)
+        below = top.block_below
     return start, end, NONE, combine(0, end)

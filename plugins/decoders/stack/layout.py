@@ -8,7 +8,9 @@ from mtframe import Array, Ragged, StatefulCalls
 
 NONE = -1
 # How a phrase stands to its neighbour in the translation, and that it has none.
-ADJACENT, APART, ALONE = 0, 1, 2
+ADJACENT = 0
+APART = 1
+ALONE = 2
 
 OPTION = np.dtype(
     [

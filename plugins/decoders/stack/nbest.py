@@ -59,12 +59,18 @@ def list_prefixes(
     """Lists up to `wanted` prefixes of `goal`, which is not the root, hypothesis 0. False if out of room."""
     links, prefixes = lattice.links, lattice.prefixes
     for index in range(count):
-        links[index].first, links[index].heap = UNKNOWN, UNKNOWN
+        links[index].first = UNKNOWN
+        links[index].heap = UNKNOWN
     root = prefixes[0]
-    root.score, root.words, root.shorter, root.next, links[0].first = hypotheses[0].score, 0, NONE, NONE, 0
+    root.score = hypotheses[0].score
+    root.words = 0
+    root.shorter = NONE
+    root.next = NONE
+    links[0].first = 0
     size = 1
     for _ in range(wanted):
-        lattice.asking[0], depth = goal, 1
+        lattice.asking[0] = goal
+        depth = 1
         while depth:
             node = lattice.asking[depth - 1]
             needed = _choose_arc(hypotheses, lattice, node)
@@ -79,22 +85,30 @@ def list_prefixes(
             elif size == len(prefixes):
                 return False
             elif _append_if_new(hypotheses, target, lattice, node, size, stamp):
-                size, depth = size + 1, depth - 1
+                size = size + 1
+                depth = depth - 1
     return True
 
 
 @inner
 def _choose_arc(hypotheses: Array, lattice: Lattice, node: int) -> int:
     """Sets the node's `used` to its best arc, or NONE; or returns the node that must list one more first."""
-    links, prefixes, own = lattice.links, lattice.prefixes, lattice.links[node]
+    links = lattice.links
+    prefixes = lattice.prefixes
+    own = lattice.links[node]
     if own.heap == UNKNOWN:
-        own.heap, own.used, arc = NONE, NONE, node
+        own.heap = NONE
+        own.used = NONE
+        arc = node
         while arc != NONE:
-            links[arc].offer, links[arc].prefix = hypotheses[arc].score, UNKNOWN
-            own.heap, arc = _insert(links, own.heap, arc), hypotheses[arc].rival
+            links[arc].offer = hypotheses[arc].score
+            links[arc].prefix = UNKNOWN
+            own.heap = _insert(links, own.heap, arc)
+            arc = hypotheses[arc].rival
     if own.used != NONE:
         arc = own.used
-        previous, following = hypotheses[arc].previous, prefixes[links[arc].prefix].next
+        previous = hypotheses[arc].previous
+        following = prefixes[links[arc].prefix].next
         if following == UNKNOWN:
             return previous
         if following != NONE:
@@ -109,7 +123,8 @@ def _choose_arc(hypotheses: Array, lattice: Lattice, node: int) -> int:
             if links[previous].first == UNKNOWN:
                 return previous
             links[arc].prefix = links[previous].first
-        own.used, own.heap = arc, _merge(links, links[arc].left, links[arc].right)
+        own.used = arc
+        own.heap = _merge(links, links[arc].left, links[arc].right)
     return NONE
 
 
@@ -117,8 +132,11 @@ def _choose_arc(hypotheses: Array, lattice: Lattice, node: int) -> int:
 def _append_if_new(
     hypotheses: Array, target: Ragged, lattice: Lattice, node: int, index: int, stamp: int
 ) -> bool:
-    own, prefixes, seen = lattice.links[node], lattice.prefixes, lattice.seen
-    arc, row = lattice.links[own.used], hypotheses[own.used].row
+    own = lattice.links[node]
+    prefixes = lattice.prefixes
+    seen = lattice.seen
+    arc = lattice.links[own.used]
+    row = hypotheses[own.used].row
     words = hash_range(prefixes[arc.prefix].words, target.values, target.bounds[row], target.bounds[row + 1])
     key = combine(words, -node)
     slot = key & (len(seen) - 1)
@@ -126,9 +144,14 @@ def _append_if_new(
         if seen[slot].key == key:
             return False
         slot = (slot + 1) & (len(seen) - 1)
-    seen[slot].key, seen[slot].stamp = key, stamp
+    seen[slot].key = key
+    seen[slot].stamp = stamp
     new = prefixes[index]
-    new.score, new.words, new.row, new.shorter, new.next = arc.offer, words, row, arc.prefix, UNKNOWN
+    new.score = arc.offer
+    new.words = words
+    new.row = row
+    new.shorter = arc.prefix
+    new.next = UNKNOWN
     if own.first == UNKNOWN:
         own.first = index
     else:
@@ -156,7 +179,8 @@ def _merge(links: Array, first: int, second: int) -> int:
             links[parent].left = first
         if second == NONE:
             break
-        parent, first = first, links[first].right
+        parent = first
+        first = links[first].right
         links[parent].right = links[parent].left
     return root
 
@@ -164,15 +188,20 @@ def _merge(links: Array, first: int, second: int) -> int:
 @inner
 def write_paths(lattice: Lattice, goal: int, paths: Ragged, count: int) -> int:
     """Appends the goal's prefixes to the `count` paths that there are, and returns their new number."""
-    prefixes, listed = lattice.prefixes, lattice.links[goal].first
+    prefixes = lattice.prefixes
+    listed = lattice.links[goal].first
     while listed >= 0:
-        stop, prefix = paths.bounds[count], listed
+        stop = paths.bounds[count]
+        prefix = listed
         while prefix != 0:
-            stop, prefix = stop + 1, prefixes[prefix].shorter
+            stop = stop + 1
+            prefix = prefixes[prefix].shorter
         count += 1
-        paths.bounds[count], prefix = stop, listed
+        paths.bounds[count] = stop
+        prefix = listed
         while prefix != 0:
             stop -= 1
-            paths.values[stop], prefix = prefixes[prefix].row, prefixes[prefix].shorter
+            paths.values[stop] = prefixes[prefix].row
+            prefix = prefixes[prefix].shorter
         listed = prefixes[listed].next
     return count

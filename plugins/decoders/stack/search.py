@@ -39,7 +39,8 @@ def search_batch(space: SearchSpace, limits: Limits) -> Derivations:
     )
     bounds = np.zeros(len(lengths) + 1, np.int64)
     # Room for the usual sentence. One that needs more is searched again with more.
-    done, room = 0, min(max(limits.pops if limits.cube_pruning else 8 * limits.stack_size, 64), 4096)
+    done = 0
+    room = min(max(limits.pops if limits.cube_pruning else 8 * limits.stack_size, 64), 4096)
     while done < len(lengths):
         work = _allocate(problem, limits, words, room)
         lattice = Lattice.allocate(len(work.hypotheses), 8 * room + 2 * words, words)
@@ -52,7 +53,8 @@ def search_batch(space: SearchSpace, limits: Limits) -> Derivations:
 
 def _allocate(problem: Problem, limits: Limits, words: int, room: int) -> Workspace:
     """`room` is for the hypotheses of one stack."""
-    features, kept = len(problem.stateful.functions), min(limits.stack_size, room) * words + 1
+    features = len(problem.stateful.functions)
+    kept = min(limits.stack_size, room) * words + 1
     return Workspace(
         counts=np.zeros(1, COUNTS),
         hypotheses=np.empty(room * words + 1, HYPOTHESIS),
@@ -86,10 +88,12 @@ def _search_sentences(
     """Returns the number of sentences that are done: all, unless one ran out of room."""
     counts = work.counts[0]
     for index in range(first, len(bounds) - 1):
-        offset, count = problem.sentence_bounds[index], bounds[index]
+        offset = problem.sentence_bounds[index]
+        count = bounds[index]
         sentence = Sentence(offset, problem.sentence_bounds[index + 1] - offset)
         if sentence.length == 0:
-            bounds[index + 1], paths.bounds[count + 1] = count + 1, paths.bounds[count]
+            bounds[index + 1] = count + 1
+            paths.bounds[count + 1] = paths.bounds[count]
             continue
         _search(problem, limits, sentence, work)
         goal = work.winners[0]
@@ -108,7 +112,8 @@ def _search(problem: Problem, limits: Limits, sentence: Sentence, work: Workspac
     _start(problem, work)
     for stack in range(1, sentence.length + 1):
         collect_cubes(problem, limits, sentence, work, stack)
-        counts.winners, counts.stamp = 0, counts.stamp + 1
+        counts.winners = 0
+        counts.stamp = counts.stamp + 1
         if limits.cube_pruning:
             fill_by_cube_pruning(problem, limits, work, stack == sentence.length)
         else:
@@ -122,7 +127,9 @@ def _search(problem: Problem, limits: Limits, sentence: Sentence, work: Workspac
 @inner
 def _start(problem: Problem, work: Workspace) -> None:
     """Stack 0 holds the empty hypothesis."""
-    counts, root, group = work.counts[0], work.hypotheses[0], work.groups[0]
+    counts = work.counts[0]
+    root = work.hypotheses[0]
+    group = work.groups[0]
     counts.hypotheses = counts.groups = counts.ranked = work.stack_bounds[1] = group.size = 1
     group.gap = group.window = group.end = group.first = work.ranked[0] = 0
     root.score = root.context = root.start = root.end = root.block_start = root.block_end = root.blocks = 0

@@ -44,7 +44,8 @@ def _event_score(reordering: Array, row: int, event: int) -> float:
 
 @inner
 def _jump_score(reordering: Array, row: int, side: int) -> float:
-    swap, left = _event_score(reordering, row, side + SWAP), _event_score(reordering, row, side + LEFT)
+    swap = _event_score(reordering, row, side + SWAP)
+    left = _event_score(reordering, row, side + LEFT)
     return max(swap, left, _event_score(reordering, row, side + RIGHT))
 
 
@@ -54,24 +55,23 @@ def _sort_options(
 ) -> None:
     """By insertion, since a span's options arrive nearly in order."""
     for row in range(len(span)):
-        behind, ahead = (
-            _event_score(reordering, row, MONOTONE),
-            _event_score(reordering, row, NEXT + MONOTONE),
-        )
-        rank, place = np.float32(estimate[row] + behind + ahead), filled[span[row]]
+        behind = _event_score(reordering, row, MONOTONE)
+        ahead = _event_score(reordering, row, NEXT + MONOTONE)
+        rank = np.float32(estimate[row] + behind + ahead)
+        place = filled[span[row]]
         filled[span[row]] += 1
         while place > bounds[span[row]] and out[place - 1].rank < rank:
             out[place] = out[place - 1]
             place -= 1
         option = out[place]
-        option.score, option.guess, option.rank, option.row = (
-            score[row],
-            estimate[row] - score[row],
-            rank,
-            row,
-        )
-        option.behind[ADJACENT], option.behind[APART] = behind, _jump_score(reordering, row, 0)
-        option.ahead[ADJACENT], option.ahead[APART] = ahead, _jump_score(reordering, row, NEXT)
+        option.score = score[row]
+        option.guess = estimate[row] - score[row]
+        option.rank = rank
+        option.row = row
+        option.behind[ADJACENT] = behind
+        option.behind[APART] = _jump_score(reordering, row, 0)
+        option.ahead[ADJACENT] = ahead
+        option.ahead[APART] = _jump_score(reordering, row, NEXT)
         # A heap key holds a float's bits.
         option.signature = 0
         for event in range(NEXT, 2 * NEXT):
@@ -87,7 +87,8 @@ def span_index(problem: Problem, sentence: Sentence, start: int, length: int) ->
 @inner
 def fill_future_costs(problem: Problem, sentence: Sentence, work: Workspace) -> None:
     """A gap that is not the last is no longer than the distortion limit, so this takes linear time."""
-    inside, suffix = work.inside_cost, work.suffix_cost
+    inside = work.inside_cost
+    suffix = work.suffix_cost
     widest = inside.shape[2] - 1
     for start in range(sentence.length, -1, -1):
         room = sentence.length - start
@@ -115,5 +116,6 @@ def _best_estimates(problem: Problem, span: int, entry: int) -> tuple[float, flo
         option = problem.options[index]
         estimate = option.score + option.guess + option.behind[entry]
         going_on = max(going_on, estimate + option.ahead[ADJACENT])
-        leaving, ending = max(leaving, estimate + option.ahead[APART]), max(ending, estimate)
+        leaving = max(leaving, estimate + option.ahead[APART])
+        ending = max(ending, estimate)
     return going_on, leaving, ending

@@ -20,8 +20,11 @@ from .layout import NONE, Limits, Problem, Workspace
 @inner
 def _set_cell(problem: Problem, work: Workspace, index: int, cube: int, rank: int, option: int) -> float:
     """Returns the cell's estimated total."""
-    cell, chosen = work.cells[index], problem.options[option]
-    cell.cube, cell.rank, cell.option = cube, rank, option
+    cell = work.cells[index]
+    chosen = problem.options[option]
+    cell.cube = cube
+    cell.rank = rank
+    cell.option = option
     cell.score = stateless_score(problem, work, work.cubes[cube], work.hypotheses[work.ranked[rank]], chosen)
     return cell.score + chosen.guess + outlook(work.cubes[cube], chosen)
 
@@ -43,14 +46,18 @@ def fill_by_cube_pruning(problem: Problem, limits: Limits, work: Workspace, last
             break
         index = heap_index(work.heap[0])
         cell = work.cells[index]
-        cube, option = work.cubes[cell.cube], problem.options[cell.option]
+        cube = work.cubes[cell.cube]
+        option = problem.options[cell.option]
         answer = ask_features(problem, work, work.ranked[cell.rank], option.row, last)
         add_hypothesis(problem, limits, work, cell, answer, last)
         surprise = work.memo[answer].score - option.guess
         surprises += abs(surprise)
         handicap = surprise / 2 - surprises / popped
         # Moving down only along the first column reaches each cell once.
-        group, cube_index, rank, column = work.groups[cube.group], cell.cube, cell.rank, cell.option
+        group = work.groups[cube.group]
+        cube_index = cell.cube
+        rank = cell.rank
+        column = cell.option
         if column + 1 < cube.stop_option:
             estimate = _set_cell(problem, work, index, cube_index, rank, column + 1)
             sift_down(work.heap, size, 0, heap_key(estimate + handicap, index))
@@ -66,7 +73,9 @@ def fill_by_cube_pruning(problem: Problem, limits: Limits, work: Workspace, last
 @inner
 def fill_by_beam_search(problem: Problem, limits: Limits, work: Workspace, last: bool) -> None:
     """Scores every cell. The heap holds the best totals so far, negated: a cell below them all cannot stay."""
-    size, best, cell = 0, -np.inf, work.cells[0]
+    size = 0
+    best = -np.inf
+    cell = work.cells[0]
     for index in range(work.counts[0].cubes):
         cube = work.cubes[index]
         group = work.groups[cube.group]
@@ -89,8 +98,10 @@ def fill_by_beam_search(problem: Problem, limits: Limits, work: Workspace, last:
 @inner
 def prune_and_group(limits: Limits, work: Workspace) -> None:
     """Appends the stack's best hypotheses to `ranked`, grouped by coverage and last position."""
-    counts, size = work.counts[0], work.counts[0].winners
-    first_group, kept = counts.groups, 0
+    counts = work.counts[0]
+    size = work.counts[0].winners
+    first_group = counts.groups
+    kept = 0
     best = -np.inf
     for position in range(size):
         best = max(best, work.hypotheses[work.winners[position]].total)
@@ -110,14 +121,20 @@ def prune_and_group(limits: Limits, work: Workspace) -> None:
         cube = work.cubes[hypothesis.cube]
         slot = work.slots[find_slot(work, cube.key)]
         if slot.index == NONE:
-            slot.index, group = counts.groups, work.groups[counts.groups]
-            group.gap, group.window, group.end, group.size = cube.gap, cube.window, cube.end, 0
+            slot.index = counts.groups
+            group = work.groups[counts.groups]
+            group.gap = cube.gap
+            group.window = cube.window
+            group.end = cube.end
+            group.size = 0
             counts.groups += 1
         work.groups[slot.index].size += 1
         hypothesis.cube = slot.index
     for index in range(first_group, counts.groups):
         group = work.groups[index]
-        group.first, counts.ranked, group.size = counts.ranked, counts.ranked + group.size, 0
+        group.first = counts.ranked
+        counts.ranked = counts.ranked + group.size
+        group.size = 0
     for position in range(kept):
         group = work.groups[work.hypotheses[work.winners[position]].cube]
         work.ranked[group.first + group.size] = work.winners[position]

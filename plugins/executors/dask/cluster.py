@@ -24,7 +24,8 @@ log = logging.getLogger(__name__)
 # How long the scheduler may take to answer, and its first worker to come.
 PATIENCE_SECONDS = 10
 # Small items travel together, as long as every thread still gets several tasks.
-_MOST_ITEMS_IN_TASK, _TASKS_FOR_THREAD = 16, 4
+_MOST_ITEMS_IN_TASK = 16
+_TASKS_FOR_THREAD = 4
 
 
 @contextmanager
@@ -58,13 +59,15 @@ class DaskCluster:
             return max(1, sum(self.client.nthreads().values()))
 
     def spread(self, function: Callable[[Any, Any], Any], common: Any, items: Iterable[Any]) -> Iterator[Any]:
-        threads, remaining = self.threads, iter(items)
+        threads = self.threads
+        remaining = iter(items)
         size = len(items) // (_TASKS_FOR_THREAD * threads) if isinstance(items, Sized) else 1
         parcel = self.post.send(common)
         pending: deque[Any] = deque()
         try:
             while group := list(islice(remaining, max(1, min(size, _MOST_ITEMS_IN_TASK)))):
-                task, key = self.post.dumps((function, group)), f"mtframe-{uuid.uuid4().hex}"
+                task = self.post.dumps((function, group))
+                key = f"mtframe-{uuid.uuid4().hex}"
                 with self._explained():
                     pending.append(self.client.submit(_Task(self.setup, parcel, task), key=key))
                 if len(pending) > 2 * threads:

@@ -20,7 +20,8 @@ from weakref import WeakKeyDictionary
 from mtframe import MtframeError, Plugin, Vocabulary, Workers
 from mtframe.engine import LOADED_FROM, Component, Markup, PluginClass, Registry, Scorer
 
-_SMALLEST_MAPPED, _ALIGNMENT = 1 << 12, 64
+_SMALLEST_MAPPED = 1 << 12
+_ALIGNMENT = 64
 _PARTS_KEPT = 128
 
 
@@ -36,7 +37,8 @@ class Memo:
     """The values that were last asked for, each made once however many threads ask."""
 
     def __init__(self, size: int) -> None:
-        self._size, self._lock = size, threading.RLock()
+        self._size = size
+        self._lock = threading.RLock()
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
 
     def get(self, key: Hashable, make: Callable[[], Any]) -> Any:
@@ -53,8 +55,10 @@ class Post:
     """One process's end of the exchange, through a folder that all of them see."""
 
     def __init__(self, folder: Path, registry: Registry) -> None:
-        self.folder, self.registry = folder, registry
-        self._parts, self._parcels = Memo(_PARTS_KEPT), Memo(1)
+        self.folder = folder
+        self.registry = registry
+        self._parts = Memo(_PARTS_KEPT)
+        self._parcels = Memo(1)
         self._names: WeakKeyDictionary[Vocabulary, str] = WeakKeyDictionary()
 
     def dumps(self, value: Any, set_aside: Callable[[pickle.PickleBuffer], bool] | None = None) -> bytes:
@@ -66,7 +70,8 @@ class Post:
         return _Unpacker(self, io.BytesIO(data), buffers).load()
 
     def send(self, value: Any) -> Parcel:
-        path, places = self.folder / uuid.uuid4().hex, []
+        path = self.folder / uuid.uuid4().hex
+        places = []
         with path.open("wb") as file:
 
             def write(data: memoryview) -> None:

@@ -23,7 +23,8 @@ class Parsers:
     """Each calling thread takes an idle process or starts one, so there are as many as the run has workers."""
 
     def __init__(self, model: Path, overparsing: int, timeout: float) -> None:
-        self._model, self._crashes = model, 0
+        self._model = model
+        self._crashes = 0
         self._arguments = [str(model.absolute()), str(overparsing), str(timeout)]
         self._idle: deque[Process] = deque()
         weakref.finalize(self, _stop_all, self._idle)

@@ -27,14 +27,16 @@ class ClassLanguageModel(Feature):
         from mtframe.kit.ngram.kneser_ney import estimate_symbols
         from mtframe_plugins._word_classes import induce_classes
 
-        text, size = context.corpus.target.tokens, len(context.corpus.target.vocabulary)
+        text = context.corpus.target.tokens
+        size = len(context.corpus.target.vocabulary)
         classes = induce_classes(text, size, self.classes)
         model = estimate_symbols(
             Ragged(classes[text.values], text.bounds), FIRST_WORD + self.classes, self.order
         )
         save_automaton(folder, build_automaton(model))
         # An unknown word counts as seen once.
-        counts, sizes = np.bincount(text.values, minlength=size).clip(1), np.bincount(classes[text.values])
+        counts = np.bincount(text.values, minlength=size).clip(1)
+        sizes = np.bincount(classes[text.values])
         save_array(folder, "classes", classes)
         save_array(folder, "membership", np.log(counts / sizes[classes]).astype(np.float32))
 

@@ -13,7 +13,8 @@ from mtframe.kit.kernel import lean_kernel
 
 HISTORY = 3
 BLANK = END
-MIN_COUNT, MOST_WORDS = 2, 30_000
+MIN_COUNT = 2
+MOST_WORDS = 30_000
 
 
 class Examples(NamedTuple):
@@ -50,7 +51,8 @@ def _numbers(text: Text) -> Array:
     counts = np.bincount(text.tokens.values, minlength=len(text.vocabulary))
     kept = np.argsort(-counts, kind="stable")[: min(MOST_WORDS, int((counts >= MIN_COUNT).sum()))]
     numbers = np.full(len(counts), UNKNOWN, np.int32)
-    numbers[:FIRST_WORD], numbers[kept] = np.arange(FIRST_WORD), FIRST_WORD + np.arange(len(kept))
+    numbers[:FIRST_WORD] = np.arange(FIRST_WORD)
+    numbers[kept] = FIRST_WORD + np.arange(len(kept))
     return numbers
 
 
@@ -70,13 +72,17 @@ def affiliations(starts: Array, stops: Array, target_bounds: Array, links: Ragge
     That is the middle one of the words that it is linked to. An unlinked word takes that of the nearest linked
     word, the right one of two. In a pair without links, words follow the diagonal.
     """
-    pair, points = links.row_of_value(), links.values.astype(np.int64)
-    words, sources = target_bounds[pair] + points[:, 1], starts[pair] + points[:, 0]
+    pair = links.row_of_value()
+    points = links.values.astype(np.int64)
+    words = target_bounds[pair] + points[:, 1]
+    sources = starts[pair] + points[:, 0]
     lengths = np.diff(target_bounds)
     inside = (points >= 0).all(axis=1) & (points[:, 1] < lengths[pair]) & (sources < stops[pair])
-    words, sources = words[inside], sources[inside]
+    words = words[inside]
+    sources = sources[inside]
     counts = np.bincount(words, minlength=target_bounds[-1])
-    linked, own = counts > 0, np.full(len(counts), -1, np.int64)
+    linked = counts > 0
+    own = np.full(len(counts), -1, np.int64)
     own[linked] = sources[np.lexsort((sources, words))][(np.cumsum(counts) - counts // 2 - 1)[linked]]
     chosen = np.empty_like(own)
     _inherit(own, starts.astype(np.int64), stops.astype(np.int64), target_bounds, chosen)

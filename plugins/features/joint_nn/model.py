@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from .training import Network
 
 _BITS = 16
-_WORD, _ALL = (1 << _BITS) - 1, (1 << _BITS * HISTORY) - 1
+_WORD = (1 << _BITS) - 1
+_ALL = (1 << _BITS * HISTORY) - 1
 AT_START, NO_HISTORY = (sum(word << _BITS * place for place in range(HISTORY)) for word in (BEGIN, BLANK))
 _DIMENSIONS = (1, 1, 2, 3, 1, 3, 2, 1)
 
@@ -56,11 +57,9 @@ class Model(NamedTuple):
                 for name, dimensions in zip(Model._fields, _DIMENSIONS, strict=True)
             )
         )
-        (sources, embedding), (targets, hidden), width = (
-            model.source.shape,
-            model.output.shape,
-            len(model.window_weights),
-        )
+        (sources, embedding) = model.source.shape
+        (targets, hidden) = model.output.shape
+        width = len(model.window_weights)
         shapes = (
             (source_size,), (target_size,), (sources, embedding), (width | 1, embedding, hidden), (hidden,),
             (HISTORY, targets, hidden), (targets, hidden), (targets,),
@@ -87,17 +86,21 @@ def _add_windows(model: Model, words: Array, places: Array, sums: Array) -> None
     width = len(model.window_weights)
     for position in range(width):
         for row in range(len(places)):
-            vector, total = model.source[words[places[row] + position - width // 2]], sums[row]
+            vector = model.source[words[places[row] + position - width // 2]]
+            total = sums[row]
             for index in range(len(vector)):
-                value, weights = vector[index], model.window_weights[position, index]
+                value = vector[index]
+                weights = model.window_weights[position, index]
                 for unit in range(len(total)):
                     total[unit] += value * weights[unit]
 
 
 @vector_sum
 def log_probability(model: Model, window: Array, history: int, word: int) -> float:
-    first, second = model.history[0, history & _WORD], model.history[1, (history >> _BITS) & _WORD]
-    third, output = model.history[2, history >> 2 * _BITS], model.output[word]
+    first = model.history[0, history & _WORD]
+    second = model.history[1, (history >> _BITS) & _WORD]
+    third = model.history[2, history >> 2 * _BITS]
+    output = model.output[word]
     total = zero = np.float32(0)
     for unit in range(len(window)):
         total += max(window[unit] + first[unit] + second[unit] + third[unit], zero) * output[unit]

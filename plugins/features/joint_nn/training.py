@@ -17,11 +17,15 @@ from mtframe.kit.kernel import lean_kernel
 
 from .examples import BLANK, HISTORY, Examples
 
-BATCH, NOISE = 256, 128
-RATE, MOMENTUM, MEMORY = 0.004, 0.9, 0.99
+BATCH = 256
+NOISE = 128
+RATE = 0.004
+MOMENTUM = 0.9
+MEMORY = 0.99
 # The share of source words that are hidden, against overfitting; and of histories that are cut short, so that
 # the search can estimate a phrase before it knows what precedes it.
-DROPPED, CUT = 0.1, 0.15
+DROPPED = 0.1
+CUT = 0.15
 
 
 class Network(NamedTuple):
@@ -42,26 +46,31 @@ class Batch(NamedTuple):
     noise: Array
 
     def rows(self, network: Network) -> Network:
-        outputs, inputs = np.concatenate([self.words, self.noise]), np.arange(len(network.weights))
+        outputs = np.concatenate([self.words, self.noise])
+        inputs = np.arange(len(network.weights))
         rows = (self.windows.ravel(), self.histories.ravel(), inputs, inputs[:1], outputs, outputs)
         return Network(*(each.astype(np.int32, copy=False) for each in rows))
 
 
 def gradients(network: Network, batch: Batch, log_noise: Array) -> tuple[float, Network]:
     """The batch's summed loss and its gradient. `log_noise` is of how often each word is expected as noise."""
-    size, embedding = len(batch.words), network.source.shape[1]
+    size = len(batch.words)
+    embedding = network.source.shape[1]
     inputs = np.concatenate([network.source[batch.windows], network.target[batch.histories]], axis=1)
     inputs = inputs.reshape(size, -1)
     hidden = np.maximum(inputs @ network.weights + network.bias, 0)
-    true, noise = network.output[batch.words], network.output[batch.noise]
+    true = network.output[batch.words]
+    noise = network.output[batch.noise]
     true_odds = (
         np.einsum("bh,bh->b", hidden, true) + network.output_bias[batch.words, 0] - log_noise[batch.words]
     )
     noise_odds = hidden @ noise.T + (network.output_bias[batch.noise, 0] - log_noise[batch.noise])
-    by_true, by_noise = -expit(-true_odds)[:, None], 0.5 + 0.5 * np.tanh(noise_odds / 2)
+    by_true = -expit(-true_odds)[:, None]
+    by_noise = 0.5 + 0.5 * np.tanh(noise_odds / 2)
     loss = np.logaddexp(0, -true_odds).sum() - np.log1p(-np.minimum(by_noise, 1 - 1e-7)).sum()
     by_hidden = (by_true * true + by_noise @ noise) * (hidden > 0)
-    by_inputs, split = by_hidden @ network.weights.T, batch.windows.shape[1] * embedding
+    by_inputs = by_hidden @ network.weights.T
+    split = batch.windows.shape[1] * embedding
     return float(loss), Network(
         by_inputs[:, :split].reshape(-1, embedding),
         by_inputs[:, split:].reshape(-1, embedding),
@@ -75,7 +84,8 @@ def gradients(network: Network, batch: Batch, log_noise: Array) -> tuple[float, 
 def train_network(
     examples: Examples, embedding: int, hidden: int, epochs: int, seed: int, workers: Workers
 ) -> Network:
-    random, words = np.random.default_rng(seed), examples.target[examples.places]
+    random = np.random.default_rng(seed)
+    words = examples.target[examples.places]
     frequency = np.bincount(words, minlength=examples.sizes[1]).clip(0.1) / len(words)
     network = _initial(examples, embedding, hidden, frequency, random)
     log_noise = np.log(NOISE * frequency).astype(np.float32)
@@ -101,7 +111,8 @@ def _initial(
     examples: Examples, embedding: int, hidden: int, frequency: Array, random: np.random.Generator
 ) -> Network:
     """It starts as the unigram model, which is normalised."""
-    (sources, targets), inputs = examples.sizes, (2 * examples.window + 1 + HISTORY) * embedding
+    (sources, targets) = examples.sizes
+    inputs = (2 * examples.window + 1 + HISTORY) * embedding
     matrices = (
         random.normal(0, 0.05, (sources, embedding)),
         random.normal(0, 0.05, (targets, embedding)),
@@ -119,15 +130,21 @@ def _adam(
 ) -> None:
     """`moments` are each number's summed gradient, its mean, and its mean square. A row may be listed twice."""
     for index in range(len(rows)):
-        total, values = moments[0, rows[index]], gradient[index]
+        total = moments[0, rows[index]]
+        values = gradient[index]
         for column in range(len(values)):
             total[column] += values[column]
-    momentum, memory, one = np.float32(MOMENTUM), np.float32(MEMORY), np.float32(1)
+    momentum = np.float32(MOMENTUM)
+    memory = np.float32(MEMORY)
+    one = np.float32(1)
     for row in rows:
         if visits[row] == step:
             continue
         visits[row] = step
-        values, total, mean, square = matrix[row], moments[0, row], moments[1, row], moments[2, row]
+        values = matrix[row]
+        total = moments[0, row]
+        mean = moments[1, row]
+        square = moments[2, row]
         for column in range(len(values)):
             # The small terms keep an idle unit's moments from becoming denormal numbers, which are slow.
             mean[column] = momentum * mean[column] + (one - momentum) * total[column] + np.float32(1e-20)

@@ -25,7 +25,9 @@ from mtframe.kit.storage import load_vocabulary
 
 from .moses import export_automaton, export_binary, options_from_moses, unescaped
 
-_WORDS, _BINARY, _ESCAPED = "words.txt", "kenlm.bin", "escaped"
+_WORDS = "words.txt"
+_BINARY = "kenlm.bin"
+_ESCAPED = "escaped"
 _SET_ENCODING = "Set the language model's `encoding` key, or save the file as UTF-8."
 
 
@@ -115,7 +117,8 @@ class LanguageModel(StatefulFeature):
             self._scorer = AutomatonScorer(folder, load_vocabulary(folder / _WORDS))
         self._scorer.source_vocabulary = getattr(self, "source_vocabulary", Vocabulary())
         self.target_vocabulary = self._scorer.target_vocabulary
-        self.start_state, self.blank_state = self._scorer.start_state, self._scorer.blank_state
+        self.start_state = self._scorer.start_state
+        self.blank_state = self._scorer.blank_state
 
     def to_moses(self, export: MosesExport) -> list[MosesLine]:
         scorer: Any = self._scorer

@@ -19,11 +19,13 @@ class KenlmScorer(StatefulFeature):
     initial_weights = 0.5
 
     def __init__(self, path: Path, escaped: bool = False) -> None:
-        self.path, self.escaped = path, escaped
+        self.path = path
+        self.escaped = escaped
         self._spell = lru_cache(1 << 16)(self._spelling)
         self.model = open_kenlm(path)
         self.target_vocabulary = Vocabulary()  # it reads words, not ids
-        self.start_state, self.blank_state = kenlm.State(), kenlm.State()
+        self.start_state = kenlm.State()
+        self.blank_state = kenlm.State()
         self.model.BeginSentenceWrite(self.start_state)
         self.model.NullContextWrite(self.blank_state)
 
@@ -34,7 +36,8 @@ class KenlmScorer(StatefulFeature):
     def extend(self, state: kenlm.State, phrase: Phrase) -> tuple[kenlm.State, float]:
         total = 0.0
         for word in phrase.target:
-            previous, state = state, kenlm.State()
+            previous = state
+            state = kenlm.State()
             total += self.model.BaseScore(previous, self._spell(word), state)
         return state, total * LN_10
 

@@ -56,7 +56,8 @@ def _order_of(path: Path) -> int:
 
 def unescaped(vocabulary: Vocabulary) -> Vocabulary:
     """The same ids. Where two spellings stand for one word, the plain one is that word, or else the first."""
-    words, taken = vocabulary.words[FIRST_WORD:], set(vocabulary.words)
+    words = vocabulary.words[FIRST_WORD:]
+    taken = set(vocabulary.words)
     # Shortest first, so that `&lt;` has made way before `&amp;lt;` asks for its spelling.
     for index in sorted(
         (index for index, word in enumerate(words) if "&" in word), key=lambda at: len(words[at])
@@ -74,7 +75,8 @@ def export_automaton(export: MosesExport, automaton: Any, vocabulary: Vocabulary
 
     if export.escaped:
         vocabulary = Vocabulary(map(escape, vocabulary.words[FIRST_WORD:]))
-    model, path = unfold(automaton, vocabulary), export.file("lm.arpa.gz")
+    model = unfold(automaton, vocabulary)
+    path = export.file("lm.arpa.gz")
     with writing(path) as stream:
         write_arpa(model, stream)
     return _line(path, model.trie.order)

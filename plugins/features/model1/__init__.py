@@ -33,7 +33,8 @@ class Model1(Feature):
         from mtframe.kit.links.model1 import train_model1
 
         source, target = context.corpus.source, context.corpus.target
-        bitext, sizes = Bitext(source.tokens, target.tokens), (len(source.vocabulary), len(target.vocabulary))
+        bitext = Bitext(source.tokens, target.tokens)
+        sizes = (len(source.vocabulary), len(target.vocabulary))
         train_model1(bitext, *sizes, self.iterations, context.workers).save(folder)
 
     def load(self, folder: Path) -> None:

@@ -21,11 +21,10 @@ class TargetGivenSource(PhraseFeature):
     floor: float
 
     def score_all(self, options: Options) -> Array:
-        source, target = (
-            options.sentences.ids(self.source_vocabulary),
-            options.target.ids(self.target_vocabulary),
-        )
-        words, scores = len(self.target_vocabulary), np.zeros(len(options))
+        source = options.sentences.ids(self.source_vocabulary)
+        target = options.target.ids(self.target_vocabulary)
+        words = len(self.target_vocabulary)
+        scores = np.zeros(len(options))
         sentence = options.sentence.astype(np.int64)
         _score_targets(
             self.lexicon, self.floor, source, target, sentence, np.full(words, -1), np.empty(words), scores
@@ -39,7 +38,8 @@ class SourceGivenTarget(SentenceFeature):
     floor: float
 
     def score_all(self, lists: NBestLists) -> Array:
-        source, target = lists.sentences.ids(self.source_vocabulary), lists.target.ids(self.target_vocabulary)
+        source = lists.sentences.ids(self.source_vocabulary)
+        target = lists.target.ids(self.target_vocabulary)
         scores = np.zeros(len(lists))
         _score_sources(self.lexicon, self.floor, source, target, lists.sentence, scores)
         return scores

@@ -37,7 +37,8 @@ def copy_model(source: str, folder: Path) -> None:
         if tokenizer.eos_token_id is None:
             raise ValueError("it has no token for the end of a text")
         plain = tokenizer.backend_tokenizer
-    begin, end = tokenizer.bos_token_id, tokenizer.eos_token_id
+    begin = tokenizer.bos_token_id
+    end = tokenizer.eos_token_id
     model.save_pretrained(folder, max_shard_size=1 << 60)
     settings = json.loads((folder / CONFIG).read_bytes())
     settings |= {"bos_token_id": end if begin is None else begin, "eos_token_id": end}

@@ -34,7 +34,8 @@ class NgramProbability(CountedText):
 
         from .scoring import boundary_keys
 
-        shared, boundaries = self.counted(context), boundary_keys()
+        shared = self.counted(context)
+        boundaries = boundary_keys()
         least = np.array([self.min_word_count, 1, *[self.min_count] * self.order])
         blocks = zip(
             array_blocks(shared, "keys", _BLOCK), array_blocks(shared, "counts", _BLOCK), strict=True

@@ -25,7 +25,8 @@ class Frequencies(NamedTuple):
 
     @staticmethod
     def load(folder: Path) -> "Frequencies":
-        table, counts = KeyTable.load(folder), load_array(folder, "counts", np.float32)
+        table = KeyTable.load(folder)
+        counts = load_array(folder, "counts", np.float32)
         words = load_array(folder, "words", np.float64)
         require(len(counts) == len(table.keys) and len(words) == 1, folder, "its counts do not fit its keys")
         before, after = (np.searchsorted(table.keys, boundary_keys(), side) for side in ("left", "right"))
@@ -39,7 +40,8 @@ def boundary_keys() -> Array:
 def log_probabilities(frequencies: Frequencies, rows: Ragged, order: int, floor: float) -> Array:
     """Of shape (rows, order), from rows of word hashes."""
     if frequencies.has_boundaries:
-        places, marks = np.repeat(rows.bounds, 2)[1:-1], np.tile([BEGIN_HASH, END_HASH], rows.rows)
+        places = np.repeat(rows.bounds, 2)[1:-1]
+        marks = np.tile([BEGIN_HASH, END_HASH], rows.rows)
         rows = Ragged(np.insert(rows.values, places, marks), rows.bounds + 2 * np.arange(rows.rows + 1))
     scores = np.zeros((rows.rows, order))
     _score(frequencies, rows, floor, np.empty(order + 1), scores)
@@ -57,7 +59,8 @@ def _score(frequencies: Frequencies, rows: Ragged, floor: float, history: Array,
     """`history[n]` is the count of the n words before this one; `known` of those in a row were not pruned."""
     history[0] = frequencies.words
     for row in range(len(scores)):
-        first, known = rows.bounds[row], 0
+        first = rows.bounds[row]
+        known = 0
         for position in range(first, rows.bounds[row + 1]):
             known = known + 1 if _count(frequencies, rows.values, position, position + 1) else 0
             longest = min(scores.shape[1], position - first + 1)

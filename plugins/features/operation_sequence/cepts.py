@@ -20,7 +20,8 @@ from .symbols import CONTINUE_CEPT, FIRST_LEXICAL, GENERATE_IDENTICAL
 
 NOWHERE = -1
 UNLINKED = 1 << 30
-SOURCE_SEED, TARGET_SEED = 1, 2
+SOURCE_SEED = 1
+TARGET_SEED = 2
 ENTRY = np.dtype([("key", np.int64), ("id", np.int32)], align=True)
 
 
@@ -58,7 +59,8 @@ class Inventory(NamedTuple):
 
 def generating_steps(pairs: Pairs, twins: Array) -> Steps:
     """`twins[source word]` is the target word that GENERATE_IDENTICAL makes of it, or -1."""
-    count, widths = len(pairs.starts), pairs.stops - pairs.starts
+    count = len(pairs.starts)
+    widths = pairs.stops - pairs.starts
     room = int(widths.sum()) + len(pairs.target.values)
     steps = Steps(
         np.empty(room, np.int64), np.empty(room, np.int32), np.zeros(count + 1, np.int64), np.zeros(count, np.int32)
@@ -88,15 +90,20 @@ def _label(links: Ragged, pair: int, width: int, length: int, cepts: Array) -> N
 @inner
 def _cept_key(pairs: Pairs, pair: int, twins: Array, cepts: Array, first: int) -> int:
     """Of the cept whose first target word is at `first`. Marks its target words as generated."""
-    start, offset, cept = pairs.starts[pair], pairs.target.bounds[pair], cepts[1, first]
-    key, words = SOURCE_SEED, 0
+    start = pairs.starts[pair]
+    offset = pairs.target.bounds[pair]
+    cept = cepts[1, first]
+    key = SOURCE_SEED
+    words = 0
     for position in range(cept, pairs.stops[pair] - start):
         if cepts[0, position] == cept:
-            key, words = combine(key, pairs.source[start + position]), words + 1
+            key = combine(key, pairs.source[start + position])
+            words = words + 1
     key = combine(key, -1)
     for position in range(first, pairs.target.bounds[pair + 1] - offset):
         if cepts[1, position] == cept:
-            key, words = combine(key, pairs.target.values[offset + position]), words + 1
+            key = combine(key, pairs.target.values[offset + position])
+            words = words + 1
             cepts[1, position] = NOWHERE
     is_twin = words == 2 and twins[pairs.source[start + cept]] == pairs.target.values[offset + first]
     return GENERATE_IDENTICAL if is_twin else key
@@ -105,7 +112,8 @@ def _cept_key(pairs: Pairs, pair: int, twins: Array, cepts: Array, first: int) -
 @inner
 def _append(steps: Steps, pair: int, key: int, position: int) -> None:
     used = steps.bounds[pair + 1]
-    steps.operations[used], steps.positions[used] = key, position
+    steps.operations[used] = key
+    steps.positions[used] = position
     steps.bounds[pair + 1] = used + 1
 
 
@@ -121,7 +129,8 @@ def _append_unlinked(pairs: Pairs, pair: int, cepts: Array, position: int, steps
 @lean_kernel
 def _write_steps(pairs: Pairs, twins: Array, cepts: Array, steps: Steps) -> None:
     for pair in range(len(pairs.starts)):
-        width, offset = pairs.stops[pair] - pairs.starts[pair], pairs.target.bounds[pair]
+        width = pairs.stops[pair] - pairs.starts[pair]
+        offset = pairs.target.bounds[pair]
         length = pairs.target.bounds[pair + 1] - offset
         steps.bounds[pair + 1] = steps.bounds[pair]
         _label(pairs.links, pair, width, length, cepts)

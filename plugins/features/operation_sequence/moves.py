@@ -23,9 +23,11 @@ def _is_hole(holes: int, bit: int) -> bool:
 @inner
 def count_gaps(holes: int, bits: int) -> int:
     """Those that lie wholly within this many words of the frontier."""
-    firsts, count = holes & ~(holes >> 1) & ((1 << min(bits, HOLE_BITS)) - 1), 0
+    firsts = holes & ~(holes >> 1) & ((1 << min(bits, HOLE_BITS)) - 1)
+    count = 0
     while firsts:
-        firsts, count = firsts & (firsts - 1), count + 1
+        firsts = firsts & (firsts - 1)
+        count = count + 1
     return count
 
 
@@ -34,7 +36,8 @@ def moves_to(cursor: int, frontier: int, holes: int, position: int) -> int:
     """The ids of the operations that reach `position`, a byte each, the first one lowest."""
     if position == cursor:
         return 0
-    moves, bit = 0, frontier - 1 - position
+    moves = 0
+    bit = frontier - 1 - position
     # From the last move to the first.
     if position > frontier or (position < frontier and _is_hole(holes, bit + 1)):
         moves = INSERT_GAP
@@ -67,8 +70,11 @@ def write_sequences(steps: Steps, operations: Array, bounds: Array) -> None:
             if position != NOWHERE:
                 moves = moves_to(cursor, frontier, holes, position)
                 while moves:
-                    operations[used], used, moves = moves & 255, used + 1, moves >> 8
+                    operations[used] = moves & 255
+                    used = used + 1
+                    moves = moves >> 8
                 frontier, holes = covered(frontier, holes, position)
                 cursor = position + 1
-            operations[used], used = steps.operations[index], used + 1
+            operations[used] = steps.operations[index]
+            used = used + 1
         bounds[pair + 1] = used

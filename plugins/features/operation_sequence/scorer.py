@@ -76,12 +76,15 @@ class SequenceScorer(StatefulFeature):
     steps: Steps  # of one batch's options
 
     def __init__(self, model: SequenceModel, marks_copies: bool) -> None:
-        self.model, self.automaton, self.marks_copies = model, model.automaton, marks_copies
+        self.model = model
+        self.automaton = model.automaton
+        self.marks_copies = marks_copies
         self.start_state = self.automaton.start_state << 32
 
     def prepare(self, options: Options) -> Mapping[str, Any]:
         source = options.sentences.ids(self.source_vocabulary)
-        offsets, target = source.bounds[options.sentence], options.target.ids(self.target_vocabulary)
+        offsets = source.bounds[options.sentence]
+        target = options.target.ids(self.target_vocabulary)
         pairs = Pairs(source.values, offsets + options.start, offsets + options.end, target, options.links)
         steps = self.model.units.steps(pairs)
         number(self.model.inventory, steps.operations)

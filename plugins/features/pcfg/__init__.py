@@ -28,7 +28,8 @@ class Pcfg(ParsedText):
         from .grammar import Grammar
         from .lexicon import Lexicon
 
-        counts, files = TreeCounts(self.parents, self.siblings), files_of(self.treebank)
+        counts = TreeCounts(self.parents, self.siblings)
+        files = files_of(self.treebank)
         for path in files:
             for tree in read_trees(path, self.encoding):
                 counts.add(tree)

@@ -56,12 +56,14 @@ def _fill_word(grammar: Grammar, emissions: Array, cell: Array) -> None:
 @inner
 def _fill_span(grammar: Grammar, chart: Chart, start: int, stop: int, cell: Array) -> None:
     for split in range(start + 1, stop):
-        left, right = chart.inside[chart.spans[start, split]], chart.inside[chart.spans[split, stop]]
+        left = chart.inside[chart.spans[start, split]]
+        right = chart.inside[chart.spans[split, stop]]
         skip_tags = stop - split > 1
         for symbol in range(len(grammar.pair_starts) // 2):
             inside = left[symbol]
             if inside > 0:
-                first, end = grammar.pair_starts[2 * symbol + skip_tags], grammar.pair_starts[2 * symbol + 2]
+                first = grammar.pair_starts[2 * symbol + skip_tags]
+                end = grammar.pair_starts[2 * symbol + 2]
                 for pair in range(np.uint64(first), np.uint64(end)):
                     chart.pairs[pair] += inside * right[grammar.pair_right[pair]]
     for rule in range(len(grammar.binary_pair)):
@@ -90,7 +92,9 @@ def _fill_chart(grammar: Grammar, emissions: Array, words: Array, chart: Chart, 
             key = (shorter << 32) + words[stop - 1]
             slot = _slot(chart, key)
             if chart.keys[slot] == _FREE:
-                chart.keys[slot], chart.cells[slot], cell = key, used, chart.inside[used]
+                chart.keys[slot] = key
+                chart.cells[slot] = used
+                cell = chart.inside[used]
                 used += 1
                 for symbol in range(len(cell)):
                     cell[symbol] = 0
@@ -112,7 +116,8 @@ def _parse(grammar: Grammar, emissions: Array, sentences: Ragged, chart: Chart, 
             for slot in range(len(chart.keys)):
                 chart.keys[slot] = _FREE
         used = _fill_chart(grammar, emissions, words, chart, used)
-        total, whole = 0.0, chart.inside[chart.spans[0, len(words)]]
+        total = 0.0
+        whole = chart.inside[chart.spans[0, len(words)]]
         for symbol in range(len(whole)):
             total += grammar.root[symbol] * whole[symbol]
         scores[row] = math.log(total) if total > 0 else -math.inf

@@ -11,7 +11,9 @@ from typing import NamedTuple
 from mtframe_plugins._parsing.parsed_text import treebank_word
 from mtframe_plugins._parsing.treebank import Tree
 
-TAG, PHRASE, REST = 0, 1, 2
+TAG = 0
+PHRASE = 1
+REST = 2
 _WRAPPERS = ("", "ROOT", "TOP", "S1", "VROOT")
 _FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
 
@@ -25,7 +27,8 @@ class Symbol(NamedTuple):
 
 class TreeCounts:
     def __init__(self, parents: int, siblings: int) -> None:
-        self._parents, self._siblings = parents, siblings
+        self._parents = parents
+        self._siblings = siblings
         self.roots: Counter[Symbol] = Counter()
         self.binary: Counter[tuple[Symbol, Symbol, Symbol]] = Counter()  # parent, left, right
         self.unary: Counter[tuple[Symbol, Symbol]] = Counter()

@@ -63,7 +63,8 @@ class Grammar(NamedTuple):
     @staticmethod
     def load(folder: Path, tags: int) -> "Grammar":
         grammar = Grammar(*(load_array(folder, name, _type_of(name)) for name in Grammar._fields))
-        symbols, pairs = len(grammar.root), len(grammar.pair_right)
+        symbols = len(grammar.root)
+        pairs = len(grammar.pair_right)
         for name, size in (
             ("pair_starts", pairs + 1), ("pair_right", symbols), ("binary_pair", pairs),
             ("binary_parent", symbols), ("unary_tag", tags), ("unary_parent", symbols),

@@ -52,7 +52,8 @@ class Lexicon(NamedTuple):
         entries = Vocabulary([*seen, *by_shape])
         table = np.array([*seen.values(), *by_shape.values()])
         unigrams = table.sum(axis=1) / table.sum()
-        emissions, reserved = table / table.sum(axis=0) / unigrams[:, None], len(entries) - len(table)
+        emissions = table / table.sum(axis=0) / unigrams[:, None]
+        reserved = len(entries) - len(table)
         return Lexicon(
             entries, np.pad(emissions, ((reserved, 0), (0, 0))), np.pad(np.log(unigrams), (reserved, 0))
         )

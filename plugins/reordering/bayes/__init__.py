@@ -42,7 +42,8 @@ class Bayes(Classifier):
         from .calibration import fit_calibration, hold_out
         from .estimates import estimate
 
-        counts, calibration = FeatureCounts(), None
+        counts = FeatureCounts()
+        calibration = None
         if self.calibrate and (split := hold_out(context)):
             counts.add(self.examples(with_pairs(context, split.counted), "Counting features"))
             held_out = list(self.examples(with_pairs(context, split.held_out)))

@@ -21,7 +21,8 @@ from mtframe_plugins._reordering.selection import Examples, Selected
 
 from .estimates import Estimate
 
-HELD_OUT_SHARE, HELD_OUT_WORDS = 0.1, 20_000
+HELD_OUT_SHARE = 0.1
+HELD_OUT_WORDS = 20_000
 # Instances overlap, so a sample of them says about as much as all.
 MOST_INSTANCES = 30_000
 PULL = 1.0
@@ -71,7 +72,8 @@ def _regress(evidence: Array, classes: Array, start: Array) -> Array:
     def loss(parameters: Array) -> tuple[float, Array]:
         # einsum adds in one order, whatever the number of BLAS threads.
         logits = np.einsum("ckn,k->cn", evidence, parameters[:KINDS]) + parameters[KINDS:, None]
-        logs, moved = log_softmax(logits, axis=0), parameters - start
+        logs = log_softmax(logits, axis=0)
+        moved = parameters - start
         excess = np.exp(logs) - observed
         gradient = np.concatenate([np.einsum("ckn,cn->k", evidence, excess), excess.sum(axis=1)])
         return PULL / 2 * (moved**2).sum() - (logs * observed).sum(), gradient + PULL * moved

@@ -50,11 +50,9 @@ class Lexicalized(ReorderingModel):
             raise MtframeError(
                 f"lexicalized trains only the type {TRAINED_TYPE}. For '{self.type}', set `path` to a table."
             )
-        self.score_names, self.columns, self.unit = (
-            self._type.score_names,
-            self._type.columns,
-            self._type.unit,
-        )
+        self.score_names = self._type.score_names
+        self.columns = self._type.columns
+        self.unit = self._type.unit
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         if self.path is None:

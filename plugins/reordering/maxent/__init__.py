@@ -30,7 +30,8 @@ class Maxent(Classifier):
 
         from .adagrad import Learner
 
-        counts, random = FeatureCounts(), np.random.default_rng(context.seed)
+        counts = FeatureCounts()
+        random = np.random.default_rng(context.seed)
         counts.add(self.examples(context, "Counting features"))
         selected = self.select(counts)
         del counts

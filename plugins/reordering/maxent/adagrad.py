@@ -13,12 +13,14 @@ from mtframe import Array
 from mtframe.kit.kernel import inner, lean_kernel
 from mtframe_plugins._reordering.selection import SHAPE, Examples
 
-WEIGHT, SQUARES = 0, 1
+WEIGHT = 0
+SQUARES = 1
 
 
 class Learner:
     def __init__(self, features: int, rate: float) -> None:
-        self._state, self._rate = np.zeros((features + 1, 2, *SHAPE), np.float32), np.float32(rate)
+        self._state = np.zeros((features + 1, 2, *SHAPE), np.float32)
+        self._rate = np.float32(rate)
         self._state[:, SQUARES] = 1
 
     @property
@@ -31,7 +33,8 @@ class Learner:
 
 @lean_kernel
 def _learn(state: Array, examples: Examples, order: Array, rate: np.float32, gradient: Array) -> None:
-    features, bias = examples.features, len(state) - 1
+    features = examples.features
+    bias = len(state) - 1
     for row in order:
         for side in range(2):
             for orientation in range(3):
@@ -50,7 +53,8 @@ def _learn(state: Array, examples: Examples, order: Array, rate: np.float32, gra
 
 @inner
 def _softmax(logits: Array, side: int) -> None:
-    largest, total = max(logits[side, 0], logits[side, 1], logits[side, 2]), 0.0
+    largest = max(logits[side, 0], logits[side, 1], logits[side, 2])
+    total = 0.0
     for orientation in range(3):
         logits[side, orientation] = np.exp(logits[side, orientation] - largest)
         total += logits[side, orientation]

@@ -39,7 +39,8 @@ class Mbr(Reranker):
 
     def load(self, folder: Path) -> None:
         model = json.loads((folder / "mbr.json").read_text("utf-8"))
-        self.fitted_scale, self.weights = model["scale"], model["weights"]
+        self.fitted_scale = model["scale"]
+        self.weights = model["weights"]
 
     def score(self, lists: NBestLists) -> Array:
         return self._expected(lists, lists.scores(self.weights), [self.fitted_scale])[0]
@@ -47,7 +48,8 @@ class Mbr(Reranker):
     def _best_scale(self, tuning: TuningSet) -> float:
         from mtframe_plugins._tuning.linear import chosen_bleu, spreads
 
-        lists, scores = tuning.lists, tuning.lists.scores(tuning.weights)
+        lists = tuning.lists
+        scores = tuning.lists.scores(tuning.weights)
         scales = (np.array(SCALES) / (spreads(scores[:, None], lists.bounds)[0] or 1.0)).tolist()
         expected = self._expected(lists, scores, scales)
         if self.metric == "bleu":
@@ -62,7 +64,8 @@ class Mbr(Reranker):
         """(scales, hypotheses). Those that take no part are under 0, in the model's order."""
         from .utility import bleu, chrf
 
-        metric, ranking = {"bleu": bleu, "chrf": chrf}[self.metric], lists.ranking(scores)
+        metric = {"bleu": bleu, "chrf": chrf}[self.metric]
+        ranking = lists.ranking(scores)
         expected = np.empty((len(scales), len(lists)))
         expected[:, ranking] = lists.bounds[lists.sentence] - np.arange(len(lists)) - 1
         for first, stop in pairwise(lists.bounds.tolist()):

@@ -11,16 +11,19 @@ import numpy as np
 from mtframe import Array, Ragged, Text, bounds_of
 from mtframe.kit.bleu import COLUMNS, LENGTH, MATCHES, ORDER, REFERENCE_LENGTH, TOTALS, sentence_bleu
 
-CHRF_ORDER, CHRF_BETA = 6, 2
+CHRF_ORDER = 6
+CHRF_BETA = 2
 
 
 def bleu(text: Text) -> Array:
     """BLEU+1, by hypothesis and then reference."""
     lengths = text.lengths
     counts = np.empty((COLUMNS, len(text), len(text)))
-    counts[LENGTH], counts[REFERENCE_LENGTH] = lengths[:, None], lengths
+    counts[LENGTH] = lengths[:, None]
+    counts[REFERENCE_LENGTH] = lengths
     for order, matches in enumerate(_matches(text.tokens, ORDER)):
-        counts[MATCHES + order], counts[TOTALS + order] = matches, matches.diagonal()[:, None]
+        counts[MATCHES + order] = matches
+        counts[TOTALS + order] = matches.diagonal()[:, None]
     return sentence_bleu(np.moveaxis(counts, 0, -1))
 
 
@@ -34,7 +37,8 @@ def chrf(text: Text) -> Array:
         precision += matches / np.maximum(totals, 1)[:, None]
         orders += np.outer(totals, totals) > 0
     precision /= np.maximum(orders, 1)
-    recall, weight = precision.T, CHRF_BETA**2
+    recall = precision.T
+    weight = CHRF_BETA**2
     return np.asarray(
         100 * (1 + weight) * precision * recall / np.maximum(weight * precision + recall, 1e-30)
     )
@@ -42,14 +46,18 @@ def chrf(text: Text) -> Array:
 
 def _matches(rows: Ragged, orders: int) -> Iterator[Array]:
     """For each order, (rows, rows) clipped matches. The diagonal is each row's number of n-grams."""
-    row, start = rows.row_of_value(), np.arange(len(rows.values))
+    row = rows.row_of_value()
+    start = np.arange(len(rows.values))
     gram = np.zeros(len(start), np.int64)
     for order in range(orders):
         fits = start + order < rows.bounds[row + 1]
-        row, start = row[fits], start[fits]
+        row = row[fits]
+        start = start[fits]
         keys = (gram[fits] << 32) + rows.values[start + order]
         by_key = np.argsort(keys, kind="stable")
-        row, start, keys = row[by_key], start[by_key], keys[by_key]
+        row = row[by_key]
+        start = start[by_key]
+        keys = keys[by_key]
         gram = np.cumsum(np.diff(keys, prepend=-1) != 0) - 1
         has = _occurrences(gram, row, rows.rows)
         yield has @ has.T

@@ -53,9 +53,11 @@ def _sweep(
     reach = 5 * window or 2.0
     for axis in random.permutation(axes + directions):
         if axis < axes:
-            direction, slope = np.eye(1, axes, axis)[0], columns[axis]
+            direction = np.eye(1, axes, axis)[0]
+            slope = columns[axis]
         else:
-            direction, slope = unit(random.standard_normal((axes,))), mixed
+            direction = unit(random.standard_normal((axes,)))
+            slope = mixed
             project(columns, direction.astype(np.float32), slope)
         along = profile(Lines(landscape.bounds, height, slope), landscape.statistics, reach, corners)
         if step := smoothed_step(along, window) if window else best_step(along):

@@ -49,10 +49,12 @@ def _standardise(features: Array, bounds: Array, free: Array, spread: Array, col
     for sentence in range(len(bounds) - 1):
         first, stop = bounds[sentence], bounds[sentence + 1]
         for axis in range(len(free)):
-            score, total = free[axis], 0.0
+            score = free[axis]
+            total = 0.0
             for row in range(first, stop):
                 total += features[row, score]
-            mean, factor = total / (stop - first), 1 / spread[score]
+            mean = total / (stop - first)
+            factor = 1 / spread[score]
             for row in range(first, stop):
                 columns[axis, row] = (features[row, score] - mean) * factor
 
@@ -66,6 +68,7 @@ def project(columns: Array, vector: Array, result: Array) -> None:
         for line in range(len(total)):
             total[line] = 0
         for axis in range(len(vector)):
-            column, weight = columns[axis, first : first + block], vector[axis]
+            column = columns[axis, first : first + block]
+            weight = vector[axis]
             for line in range(len(total)):
                 total[line] += weight * column[line]

@@ -57,13 +57,17 @@ def _winners(height: Array, slope: Array, reach: float) -> tuple[int, int, int]:
     left = middle = right = 0
     at_left = at_middle = at_right = -np.inf
     for line in range(len(height)):
-        level, rise = np.float64(height[line]), reach * slope[line]
+        level = np.float64(height[line])
+        rise = reach * slope[line]
         if level - rise > at_left:
-            left, at_left = line, level - rise
+            left = line
+            at_left = level - rise
         if level > at_middle:
-            middle, at_middle = line, level
+            middle = line
+            at_middle = level
         if level + rise > at_right:
-            right, at_right = line, level + rise
+            right = line
+            at_right = level + rise
     return left, middle, right
 
 
@@ -78,8 +82,10 @@ def _crossing(height: Array, slope: Array, flatter: int, steeper: int) -> float:
 def _contenders(height: Array, slope: Array, reach: float, kept: Array) -> tuple[int, int]:
     """Lists in `kept` the lines that may win within reach. Gives their number and the leftmost winner."""
     left, middle, right = _winners(height, slope, reach)
-    low, high = _crossing(height, slope, left, middle), _crossing(height, slope, middle, right)
-    at_low, at_high = height[middle] + low * slope[middle], height[middle] + high * slope[middle]
+    low = _crossing(height, slope, left, middle)
+    high = _crossing(height, slope, middle, right)
+    at_low = height[middle] + low * slope[middle]
+    at_high = height[middle] + high * slope[middle]
     count = 0
     for line in range(len(height)):
         above = (height[line] + low * slope[line] > at_low) | (height[line] + high * slope[line] > at_high)
@@ -91,7 +97,9 @@ def _contenders(height: Array, slope: Array, reach: float, kept: Array) -> tuple
 @inner
 def _next_winner(height: Array, slope: Array, winner: int, kept: Array, count: int) -> tuple[int, float, int]:
     """The line that first overtakes the winner, where it does, and how many steeper lines stay in `kept`."""
-    successor, step, steeper = winner, np.inf, 0
+    successor = winner
+    step = np.inf
+    steeper = 0
     for place in range(count):
         line = kept[place]
         if slope[line] > slope[winner]:
@@ -99,7 +107,8 @@ def _next_winner(height: Array, slope: Array, winner: int, kept: Array, count: i
             steeper += 1
             crossing = _crossing(height, slope, winner, line)
             if crossing < step:
-                successor, step = line, crossing
+                successor = line
+                step = crossing
     return successor, step, steeper
 
 
@@ -111,7 +120,8 @@ def _find_corners(
     found = 0
     for sentence in range(len(lines.bounds) - 1):
         first, stop = lines.bounds[sentence], lines.bounds[sentence + 1]
-        height, slope = lines.height[first:stop], lines.slope[first:stop]
+        height = lines.height[first:stop]
+        slope = lines.slope[first:stop]
         count, winner = _contenders(height, slope, reach, kept)
         for column in range(COLUMNS):
             summed[column] += statistics[first + winner, column]

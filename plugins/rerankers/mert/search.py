@@ -14,13 +14,15 @@ SAME_HILL = 0.5
 
 def optimise(tuning: TuningSet, restarts: int, directions: int) -> Weights:
     lists = tuning.lists
-    features, start = lists.features, lists.vector(tuning.weights)
+    features = lists.features
+    start = lists.vector(tuning.weights)
     sparse = {name: tuning.weights[name] for name in lists.sparse.names if tuning.weights.get(name)}
     if sparse:
         # Their weighted sum is one more score, so they are only scaled.
         size = sum(map(abs, sparse.values()))
         sparse = {name: weight / size for name, weight in sparse.items()}
-        features, start = np.column_stack([features, lists.sparse.dot(sparse)]), np.append(start, size)
+        features = np.column_stack([features, lists.sparse.dot(sparse)])
+        start = np.append(start, size)
     best = _best_weights(tuning, features, _normalised(start), restarts, directions).tolist()
     dense = dict(zip(lists.names, best[: len(lists.names)], strict=True))
     return dense | {name: weight * best[-1] for name, weight in sparse.items()}

@@ -26,7 +26,8 @@ def shortlist(landscape: Landscape, point: Array) -> Landscape:
         return landscape
     height = np.empty(bounds[-1], np.float32)
     project(columns, point.astype(np.float32), height)
-    rows, kept = np.empty(np.minimum(sizes, SIZE).sum() + 1, np.int64), np.empty_like(sizes)
+    rows = np.empty(np.minimum(sizes, SIZE).sum() + 1, np.int64)
+    kept = np.empty_like(sizes)
     _select(columns, bounds, height, SIZE, np.empty(sizes.max(), np.float32), rows, kept)
     rows = rows[: kept.sum()]
     statistics = landscape.statistics.take(rows, axis=0)
@@ -41,10 +42,12 @@ def _squared_radii(columns: Array, height: Array, first: int, winner: int, radii
     for line in range(len(radii)):
         radii[line] = 0
     for axis in range(len(columns)):
-        column, origin = columns[axis, first : first + len(radii)], columns[axis, winner]
+        column = columns[axis, first : first + len(radii)]
+        origin = columns[axis, winner]
         for line in range(len(radii)):
             radii[line] += (column[line] - origin) * (column[line] - origin)
-    own, top = height[first : first + len(radii)], height[winner]
+    own = height[first : first + len(radii)]
+    top = height[winner]
     for line in range(len(radii)):
         radii[line] = (top - own[line]) * (top - own[line]) / radii[line]
 
@@ -54,7 +57,8 @@ def _limit(radii: Array, size: int) -> float:
     """By bisection, a value that fewer than `size` are under. None exceeds 1 for a point of length 1."""
     low, high = 0.0, 1.01
     for _ in range(16):
-        middle, under = np.float32((low + high) / 2), 0
+        middle = np.float32((low + high) / 2)
+        under = 0
         for line in range(len(radii)):
             under += radii[line] < middle
         low, high = (float(middle), high) if under < size else (low, float(middle))
@@ -67,8 +71,11 @@ def _select(
 ) -> None:
     found = 0
     for sentence in range(len(kept)):
-        first, stop, before = bounds[sentence], bounds[sentence + 1], found
-        winner, radii = first_highest(height, first, stop), scratch[: stop - first]
+        first = bounds[sentence]
+        stop = bounds[sentence + 1]
+        before = found
+        winner = first_highest(height, first, stop)
+        radii = scratch[: stop - first]
         _squared_radii(columns, height, first, winner, radii)
         limit = _limit(radii, size)
         for line in range(len(radii)):

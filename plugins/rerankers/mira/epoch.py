@@ -33,15 +33,18 @@ class Learner(NamedTuple):
 def best_average(tuning: TuningSet, space: Space, c: float, decay: float, epochs: int) -> Array:
     """Of the start and the mean weights after each epoch, those with the highest corpus BLEU."""
     best = space.vector(tuning.weights)
-    highest, learner = chosen_bleu(tuning, space.scores(best)), Learner.starting_at(best)
-    random, sentences = np.random.default_rng(tuning.seed), len(tuning.lists.sentences)
+    highest = chosen_bleu(tuning, space.scores(best))
+    learner = Learner.starting_at(best)
+    random = np.random.default_rng(tuning.seed)
+    sentences = len(tuning.lists.sentences)
     statistics = np.ascontiguousarray(tuning.statistics, np.int32)
     for epoch in range(epochs):
         order = random.permutation(sentences)
         run_epoch(space.matrix, statistics, order, float(c), float(decay), learner, epoch * sentences)
         mean = learner.weights.mean((epoch + 1) * sentences)
         if (bleu := chosen_bleu(tuning, space.scores(mean))) > highest:
-            best, highest = mean, bleu
+            best = mean
+            highest = bleu
     return best
 
 
@@ -61,11 +64,15 @@ def _hope_and_fear(
     at_hope = at_fear = -np.inf
     hope_fright = 0.0
     for row in range(matrix.lists[sentence], matrix.lists[sentence + 1]):
-        score, gain = dot(matrix, row, learner.weights.current), _gain(statistics, row, learner)
+        score = dot(matrix, row, learner.weights.current)
+        gain = _gain(statistics, row, learner)
         if score + gain > at_hope:
-            hope, at_hope, hope_fright = row, score + gain, score - gain
+            hope = row
+            at_hope = score + gain
+            hope_fright = score - gain
         if score - gain > at_fear:
-            fear, at_fear = row, score - gain
+            fear = row
+            at_fear = score - gain
     return hope, fear, at_fear - hope_fright
 
 

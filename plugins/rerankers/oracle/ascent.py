@@ -12,7 +12,8 @@ def corpus_scores(lists: NBestLists, statistics: Array) -> Array:
     """For each hypothesis, the corpus BLEU with it and the other sentences' final choices."""
     starts = lists.best(sentence_bleu(statistics)), lists.bounds[:-1].copy()
     chosen = max(starts, key=lambda rows: corpus_bleu(statistics[rows].sum(axis=0), effective_order=True))
-    summed, scores = statistics[chosen].sum(axis=0, dtype=np.int64), np.empty(len(lists))
+    summed = statistics[chosen].sum(axis=0, dtype=np.int64)
+    scores = np.empty(len(lists))
     # A change raises BLEU, or keeps it and moves to an earlier row, so this ends.
     while _improve(statistics, lists.bounds, chosen, summed, scores):
         pass
@@ -27,7 +28,8 @@ def _improve(statistics: Array, bounds: Array, chosen: Array, summed: Array, sco
         for row in range(bounds[sentence], bounds[sentence + 1]):
             for column in range(COLUMNS):
                 summed[column] += statistics[row, column] - statistics[held, column]
-            scores[row], held = effective_bleu(summed), row
+            scores[row] = effective_bleu(summed)
+            held = row
         best = first_highest(scores, bounds[sentence], bounds[sentence + 1])
         for column in range(COLUMNS):
             summed[column] += statistics[best, column] - statistics[held, column]

@@ -36,9 +36,11 @@ class Ordinal(RankingTuner):
 
         ranking = Ranking.of(space.lists, gains, self.distance, self.ends)
         step = 0.01 / max(ranking.mean_margins(), 1) if self.step == "auto" else self.step
-        weights, steps = Averaged.starting_at(np.zeros(space.width)), 0
+        weights = Averaged.starting_at(np.zeros(space.width))
+        steps = 0
         for _ in range(self.epochs):
-            before, order = weights.current.copy(), random.permutation(len(space.lists.sentences))
+            before = weights.current.copy()
+            order = random.permutation(len(space.lists.sentences))
             run_epoch(space.matrix, ranking, order, step, weights, steps)
             steps += len(order)
             if np.abs(weights.current - before).sum() <= self.tolerance * np.abs(before).sum():

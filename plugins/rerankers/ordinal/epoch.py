@@ -29,9 +29,12 @@ class Ranking(NamedTuple):
 
     @staticmethod
     def of(lists: NBestLists, gains: Array, distance: int, ends: int) -> "Ranking":
-        rows, sentence, sizes = lists.ranking(gains), lists.sentence, np.diff(lists.bounds)
+        rows = lists.ranking(gains)
+        sentence = lists.sentence
+        sizes = np.diff(lists.bounds)
         everywhere = np.arange(len(rows))
-        place, size = everywhere - lists.bounds[sentence], sizes[sentence]
+        place = everywhere - lists.bounds[sentence]
+        size = sizes[sentence]
         untied = (place == 0) | (np.diff(gains[rows], prepend=np.inf) != 0)
         # Ranks that run on through all lists, so that one search serves them all.
         running = np.maximum.accumulate(np.where(untied, everywhere, 0))
@@ -42,12 +45,11 @@ class Ranking(NamedTuple):
         kept = np.ones(len(rows), bool)
         if ends:
             count = np.minimum(ends, size // 2)
-            top, skipped = place < count, size - 2 * count
+            top = place < count
+            skipped = size - 2 * count
             kept = top | (place >= size - count)
-            worse, better = (
-                np.where(top, np.maximum(worse - skipped, count), size),
-                np.minimum(better, count) * ~top,
-            )
+            worse = np.where(top, np.maximum(worse - skipped, count), size)
+            better = np.minimum(better, count) * ~top
         bounds = bounds_of(np.bincount(sentence[kept], minlength=len(sizes)))
         return Ranking(
             bounds, rows[kept], (1 / rank[kept]).astype(np.float32), worse[kept], better[kept].clip(0)
@@ -89,16 +91,19 @@ def _run(
     amounts: Array,
 ) -> None:
     """With slack = score - 1 / rank, a pair lacks its margin just if the better one has less slack."""
-    up, down = np.float32(1), np.float32(-1)
+    up = np.float32(1)
+    down = np.float32(-1)
     for turn in range(len(order)):
         first, stop = ranking.bounds[order[turn]], ranking.bounds[order[turn] + 1]
-        size, inverse = stop - first, ranking.inverse_rank[first:stop]
+        size = stop - first
+        inverse = ranking.inverse_rank[first:stop]
         for place in range(size):
             slack[place] = dot(matrix, ranking.rows[first + place], weights.current) - inverse[place]
             amounts[place] = 0
         # Each pair is seen from both ends, since a loop that sums into one number is not vectorised.
         for place in range(size):
-            better, worse = ranking.stop_better[first + place], ranking.first_worse[first + place]
+            better = ranking.stop_better[first + place]
+            worse = ranking.first_worse[first + place]
             _push(slack[:better], inverse, amounts, slack[place], inverse[place], up)
             _push(slack[worse:size], inverse[worse:], amounts[worse:], slack[place], inverse[place], down)
         for place in range(size):

@@ -30,7 +30,8 @@ class Perceptron(RankingTuner):
 
         from .epoch import run_epoch
 
-        weights, steps = Averaged.starting_at(np.zeros(space.width)), 0
+        weights = Averaged.starting_at(np.zeros(space.width))
+        steps = 0
         cutoffs = Cutoffs(self.min_difference)
         for _ in range(self.epochs):
             pairs = sample_pairs(space.lists, gains, self.samples, self.pairs, cutoffs, random)

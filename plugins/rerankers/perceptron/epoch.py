@@ -11,7 +11,8 @@ RATE = 0.1
 @lean_kernel
 def run_epoch(matrix: Matrix, pairs: Array, weights: Averaged, steps_before: int) -> None:
     for pair in range(len(pairs)):
-        better, worse = pairs[pair, 0], pairs[pair, 1]
+        better = pairs[pair, 0]
+        worse = pairs[pair, 1]
         if dot(matrix, better, weights.current) <= dot(matrix, worse, weights.current):
             update(matrix, better, RATE, weights, steps_before + pair)
             update(matrix, worse, -RATE, weights, steps_before + pair)

@@ -59,7 +59,8 @@ def join(words: Sequence[str], source: str, splitter: Splitter) -> str:
 
 def place(words: Sequence[str], line: str) -> list[Placed]:
     line = " ".join(line.split())
-    touches, position = [], 0
+    touches = []
+    position = 0
     for word in words:
         position += len(word)
         touches.append(line[position : position + 1] not in ("", " "))
@@ -169,7 +170,8 @@ def _quote_leanings(words: Sequence[str], language: str) -> dict[int, str]:
             word == "'" and at > 0 and words[at - 1].endswith("s") and (language == "en" and last[word] == at)
         )
         if word in "'’" and at > 0 and is_markup(words[at - 1]) and "s" in words[at + 1 : at + 2]:
-            leans[at], leans[at + 1] = "left", "left"
+            leans[at] = "left"
+            leans[at + 1] = "left"
         elif opened and word in _CLOSERS[opened[-1]]:
             opened.pop()
             leans[at] = "left"

@@ -25,9 +25,12 @@ _CONTINUING = frozenset(",;:，、；：")
 
 
 def sentence_breaks(words: Sequence[str], line: str, language: str) -> list[int]:
-    placed, breaks, position = place(words, line), [], 0
+    placed = place(words, line)
+    breaks = []
+    position = 0
     while position < len(words):
-        stop, position = words[position], position + 1
+        stop = words[position]
+        position = position + 1
         if stop not in SENTENCE_ENDS:
             continue
         if stop == "." and placed[position - 1].before in _MORE_ABBREVIATIONS.get(language, ()):

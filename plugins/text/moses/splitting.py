@@ -62,7 +62,8 @@ class Splitter:
         pieces = self._pieces(chunk)
         words = []
         for after, piece in enumerate(pieces, 1):
-            stem, ahead = piece[:-1], pieces[after][0] if after < len(pieces) else following
+            stem = piece[:-1]
+            ahead = pieces[after][0] if after < len(pieces) else following
             if piece[-1] == "." and stem.strip(".") and not self._keeps_stop(stem, ahead):
                 words += [stem, "."]
             else:
