@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from text_tools import tokenizer
 
 from mtframe.formats.lines import normalize, read_lines
+from mtframe_plugins._moses_text import abbreviations
 from mtframe_plugins.text.char import Characters
-from mtframe_plugins.text.moses import Moses, abbreviations
+from mtframe_plugins.text.moses import Moses
 from mtframe_plugins.text.whitespace import Whitespace
 
 KINDS = [Moses, Characters, Whitespace]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from mtframe import Tokenizer, hookimpl
+from mtframe import Tokenizer
 from mtframe.kit.languages import bleu_tokenizer_for
 from mtframe.kit.markup import is_markup, is_tag
 from mtframe.kit.sentences import SENTENCE_ENDS
@@ -16,14 +16,8 @@ if TYPE_CHECKING:
 
 
 @attrs.define
-class Moses(Tokenizer):
-    """Splits off punctuation as Moses does, without escaping, and joins it again in translations.
-
-    Placeholders, tags and URLs stay whole. Chinese, Japanese, Thai and the like are split into characters.
-    """
-
-    name = "moses"
-    default = True
+class MosesRules(Tokenizer):
+    """What the tokenisers of raw text share."""
 
     def tokenize(self, line: str) -> list[str]:
         return self._splitter.split(line)
@@ -54,8 +48,3 @@ class Moses(Tokenizer):
         from .splitting import Splitter
 
         return Splitter(self.language)
-
-
-@hookimpl
-def mtframe_text() -> list[type[Tokenizer]]:
-    return [Moses]
