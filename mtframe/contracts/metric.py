@@ -21,7 +21,7 @@ class Metric(Plugin, ABC):
     higher_is_better: ClassVar[bool] = True
     # True if tuning should take letters for words, where the tokeniser spells.
     tunes_on_letters: ClassVar[bool] = False
-    # True if `list_statistics` are those of `mtframe.kit.bleu`, which tuning has anyway.
+    # True for BLEU alone: tuners then take the statistics and the score from `mtframe.kit.bleu`.
     has_bleu_statistics: ClassVar[bool] = False
 
     # Set before use: whether the translations have lost their case, and the tokeniser that wrote them.
@@ -57,9 +57,18 @@ class Metric(Plugin, ABC):
         lines = list(map(" ".join, hypotheses))
         return self.statistics_all(lines, [by_sentence[each] for each in sentence.tolist()])
 
-    def tuning_score(self, summed: Array) -> float:
-        """`score`, unless that can stay the same for all weights, as BLEU does on very short lines."""
-        return self.score(summed)
+    def tuning_scores(self, summed: Array) -> Array:
+        """`score` for each row, unless that can stay the same for all weights, as BLEU does on short lines."""
+        return self.score_all(summed)
+
+    def counted_words(self, text: Text) -> Text:
+        """What `list_statistics` should get for the model's words, which may be letters or other pieces."""
+        tokenizer = self.tokenizer
+        if tokenizer is None or (tokenizer.spells and self.tunes_on_letters):
+            return text
+        if not tokenizer.spells and type(tokenizer).whole_words is Tokenizer.whole_words:
+            return text
+        return Text.from_words(map(tokenizer.whole_words, text))
 
     def is_always_reported(self) -> bool:
         """Whether every test reports it, whichever metric the run aims at."""
@@ -88,7 +97,11 @@ class Objective:
 
     def score(self, chosen: Array) -> float:
         """Of these rows, one for each sentence, taken as a corpus."""
-        return self.metric.sign * self.metric.tuning_score(self.statistics[chosen].sum(axis=0))
+        return float(self.corpus_scores(self.statistics[chosen].sum(axis=0)[None])[0])
+
+    def corpus_scores(self, summed: Array) -> Array:
+        """For each row of `summed`, which is a sum of rows of `statistics`."""
+        return self.metric.sign * self.metric.tuning_scores(summed)
 
     def sentence_scores(self) -> Array:
         """For each hypothesis on its own."""

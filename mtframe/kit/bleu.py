@@ -51,10 +51,24 @@ def statistics(lists_target: Text, bounds: Array, references: Sequence[Text]) ->
     first = references[0].rebased(lists_target.vocabulary, lists_target.extra)
     joined = Text.concatenate([first, *references[1:]]).tokens
     words = int(joined.lengths.reshape(len(references), sentences).sum(axis=0).max(initial=0))
-    trie = Trie(*np.full((len(Trie._fields), table_size(ORDER * words, 0.25)), -1, np.int64))
+    trie = _empty_trie(ORDER * words)
     result = np.zeros((len(lists_target), COLUMNS), np.int32)
     _fill(lists_target.tokens, np.ascontiguousarray(bounds, np.int64), joined, trie, result)
     return result
+
+
+def clipped_matches(hypotheses: Ragged, bounds: Array, references: Ragged, orders: int) -> Array:
+    """int32 (hypotheses, orders): the n-grams that each shares with its sentence's row of `references`."""
+    if len(bounds) != references.rows + 1 or bounds[0] != 0 or bounds[-1] != hypotheses.rows:
+        raise ValueError("the bounds do not fit the hypotheses and the references")
+    trie = _empty_trie(orders * int(references.lengths.max(initial=0)))
+    matches = np.zeros((hypotheses.rows, orders), np.int32)
+    _fill_matches(hypotheses, np.ascontiguousarray(bounds, np.int64), references, trie, matches)
+    return matches
+
+
+def _empty_trie(ngrams: int) -> Trie:
+    return Trie(*np.full((len(Trie._fields), table_size(ngrams, 0.25)), -1, np.int64))
 
 
 def corpus_bleu(summed: Array, effective_order: bool = False) -> float:
@@ -63,8 +77,16 @@ def corpus_bleu(summed: Array, effective_order: bool = False) -> float:
     BLEU is 0 for any text whose lines are shorter than four words. With `effective_order`, orders that the
     text is too short for are left out instead, which changes no other score. Tune on that.
     """
-    row = np.ascontiguousarray(summed, np.float64).reshape(COLUMNS)
-    return float(_bleu(row)) if effective_order or row[-1] > 0 else 0.0
+    row = np.reshape(summed, (1, COLUMNS))
+    return float(effective_bleu_all(row)[0]) if effective_order or row[0, -1] > 0 else 0.0
+
+
+def effective_bleu_all(summed: Array) -> Array:
+    """`corpus_bleu` with `effective_order`, for each row."""
+    rows = np.ascontiguousarray(summed, np.float64).reshape(len(summed), COLUMNS)
+    scores = np.empty(len(rows))
+    _score_rows(rows, scores)
+    return scores
 
 
 def sentence_bleu(rows: Array) -> Array:
@@ -98,8 +120,9 @@ def effective_bleu(summed: Array) -> float:
 
 
 @lean_kernel
-def _bleu(summed: Array) -> float:
-    return effective_bleu(summed)
+def _score_rows(summed: Array, scores: Array) -> None:
+    for row in range(len(scores)):
+        scores[row] = effective_bleu(summed[row])
 
 
 @inner
@@ -121,11 +144,11 @@ def _count(trie: Trie, slot: int, row: int) -> int:
 
 
 @inner
-def _add_reference(trie: Trie, sentence: int, references: Ragged, row: int) -> None:
+def _add_reference(trie: Trie, sentence: int, references: Ragged, row: int, orders: int) -> None:
     stop = references.bounds[row + 1]
     for start in range(references.bounds[row], stop):
         slot = ROOT
-        for position in range(start, min(start + ORDER, stop)):
+        for position in range(start, min(start + orders, stop)):
             key = (slot << 32) + references.values[position]
             slot = _find(trie, sentence, key)
             if trie.sentence[slot] != sentence:
@@ -137,15 +160,15 @@ def _add_reference(trie: Trie, sentence: int, references: Ragged, row: int) -> N
 
 
 @inner
-def _match(trie: Trie, sentence: int, hypotheses: Ragged, row: int, result: Array) -> None:
+def _match(trie: Trie, sentence: int, hypotheses: Ragged, row: int, orders: int, matches: Array) -> None:
     stop = hypotheses.bounds[row + 1]
     for start in range(hypotheses.bounds[row], stop):
         slot = ROOT
-        for order in range(min(ORDER, stop - start)):
+        for order in range(min(orders, stop - start)):
             slot = _find(trie, sentence, (slot << 32) + hypotheses.values[start + order])
             if trie.sentence[slot] != sentence:
                 break
-            result[row, MATCHES + order] += _count(trie, slot, row) <= trie.allowed[slot]
+            matches[order] += _count(trie, slot, row) <= trie.allowed[slot]
 
 
 @inner
@@ -166,11 +189,20 @@ def _fill(hypotheses: Ragged, bounds: Array, references: Ragged, trie: Trie, res
     sentences = len(bounds) - 1
     for sentence in range(sentences):
         for row in range(sentence, len(references.bounds) - 1, sentences):
-            _add_reference(trie, sentence, references, row)
+            _add_reference(trie, sentence, references, row, ORDER)
         for row in range(bounds[sentence], bounds[sentence + 1]):
             length = hypotheses.bounds[row + 1] - hypotheses.bounds[row]
             result[row, LENGTH] = length
             result[row, REFERENCE_LENGTH] = _closest_length(references, sentence, sentences, length)
             for order in range(ORDER):
                 result[row, TOTALS + order] = max(0, length - order)
-            _match(trie, sentence, hypotheses, row, result)
+            _match(trie, sentence, hypotheses, row, ORDER, result[row, MATCHES:TOTALS])
+
+
+@lean_kernel
+def _fill_matches(hypotheses: Ragged, bounds: Array, references: Ragged, trie: Trie, matches: Array) -> None:
+    orders = matches.shape[1]
+    for sentence in range(len(bounds) - 1):
+        _add_reference(trie, sentence, references, sentence, orders)
+        for row in range(bounds[sentence], bounds[sentence + 1]):
+            _match(trie, sentence, hypotheses, row, orders, matches[row])

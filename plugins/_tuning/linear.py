@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtframe import Array, TuningSet
+from mtframe import Array, NBestLists, TuningSet
 from mtframe.kit.bleu import corpus_bleu
 from mtframe.kit.kernel import inner, lean_kernel
 
@@ -22,9 +22,14 @@ def spreads(features: Array, bounds: Array, rare: float = 0.0) -> Array:
 
 def chosen_bleu(tuning: TuningSet, scores: Array) -> float:
     """The corpus BLEU of each sentence's highest-scoring hypothesis, as tuning measures it."""
-    rows = np.empty(len(tuning.lists.sentences), np.int64)
-    _choose(np.ascontiguousarray(scores, np.float64), tuning.lists.bounds, rows)
-    return corpus_bleu(tuning.statistics[rows].sum(axis=0), effective_order=True)
+    return corpus_bleu(tuning.statistics[choices(tuning.lists, scores)].sum(axis=0), effective_order=True)
+
+
+def choices(lists: NBestLists, scores: Array) -> Array:
+    """`lists.best`, compiled."""
+    rows = np.empty(len(lists.sentences), np.int64)
+    _choose(np.ascontiguousarray(scores, np.float64), lists.bounds, rows)
+    return rows
 
 
 @inner

@@ -1,4 +1,4 @@
-"""The base of tuners that learn to order each list as BLEU does. Importing it is cheap."""
+"""The base of tuners that learn to order each list as the metric does. Importing it is cheap."""
 
 from abc import abstractmethod
 from pathlib import Path
@@ -27,22 +27,26 @@ class RankingTuner(Tuner):
     )
     standardize: bool = option(True, "Learn on dense scores that are scaled to vary equally within lists.")
     fit_length: bool = option(
-        True, "Then shift the weights towards longer or shorter output, for the highest corpus BLEU."
+        True, "Then shift the weights towards longer or shorter output, for the best score of the corpus."
     )
 
     @abstractmethod
     def rank(self, space: "Space", gains: Array, random: np.random.Generator) -> Array:
-        """A vector, of any length, under which rows with higher gains score higher. Gains are BLEU+1."""
+        """A vector, of any length, under which rows with higher gains score higher.
+
+        Gains are BLEU+1, or another metric's scores for single sentences, scaled to differ as much.
+        """
 
     def learn(self, tuning: TuningSet) -> Weights:
-        from mtframe.kit.bleu import sentence_bleu
+        from mtframe_plugins._tuning.goal import Goal
         from mtframe_plugins._tuning.matrix import Space
         from mtframe_plugins._tuning.steps import step_towards
 
+        goal = Goal.of(tuning)
         space = Space.of(tuning.lists, self.standardize)
-        learned = self.rank(space, sentence_bleu(tuning.statistics), np.random.default_rng(tuning.seed))
+        learned = self.rank(space, goal.sentence_gains(), np.random.default_rng(tuning.seed))
         vector = step_towards(tuning, space, learned, self.interpolation, self.fit_length)
-        return space.weights(vector, tuning.weights)
+        return goal.no_worse(space.weights(vector, tuning.weights))
 
     def fit(self, tuning: TuningSet, folder: Path) -> None:
         # Nothing is decoded with a second pass's weights, so there is no reason to hold back.

@@ -4,7 +4,8 @@ import numpy as np
 
 from mtframe import Array, TuningSet
 from mtframe.kit.bleu import LENGTH
-from mtframe_plugins._tuning.linear import chosen_bleu, spreads
+from mtframe_plugins._tuning.goal import Goal
+from mtframe_plugins._tuning.linear import spreads
 from mtframe_plugins._tuning.matrix import Space
 
 # Shares of a step that are tried in turn.
@@ -12,7 +13,8 @@ BACKTRACKING = (1, 1 / 2, 1 / 4)
 
 
 def step_towards(tuning: TuningSet, space: Space, learned: Array, share: float, fit_length: bool) -> Array:
-    """A vector between the start and `learned`, on the start's scale, whose BLEU is not under the start's."""
+    """A vector between the start and `learned`, on the start's scale, that does no worse than the start."""
+    goal = Goal.of(tuning)
     start = space.vector(tuning.weights)
     before = space.scores(start)
     size = _spread(space, before)
@@ -21,13 +23,13 @@ def step_towards(tuning: TuningSet, space: Space, learned: Array, share: float, 
         return start
     learned = learned * ((size or 1.0) / learned_size)
     longer = _length_direction(tuning, space)
-    bleu = chosen_bleu(tuning, before)
+    points = goal.reached(before)
     for part in BACKTRACKING:
         vector = start + part * share * (learned - start)
         if fit_length:
-            vector = _with_best_length(tuning, space, vector, longer)
+            vector = _with_best_length(goal, space, vector, longer)
         scores = space.scores(vector)
-        if chosen_bleu(tuning, scores) >= bleu:
+        if goal.reached(scores) >= points:
             return vector * ((size or 1.0) / (_spread(space, scores) or 1.0))
     return start
 
@@ -50,7 +52,7 @@ def _length_direction(tuning: TuningSet, space: Space) -> Array:
     return direction
 
 
-def _with_best_length(tuning: TuningSet, space: Space, vector: Array, longer: Array) -> Array:
+def _with_best_length(goal: Goal, space: Space, vector: Array, longer: Array) -> Array:
     """Because sentence BLEU misjudges the corpus's brevity penalty (Nakov, Guzmán and Vogel 2012)."""
     scores = space.scores(vector)
     slope = space.scores(longer)
@@ -61,5 +63,5 @@ def _with_best_length(tuning: TuningSet, space: Space, vector: Array, longer: Ar
     for stride in (unit / 4, unit / 16, unit / 64):
         # Nearest first, so that a tie moves nothing.
         shifts = [shift + stride * count for count in (0, -1, 1, -2, 2, -3, 3)]
-        shift = max(shifts, key=lambda shift: chosen_bleu(tuning, scores + shift * slope))
+        shift = max(shifts, key=lambda shift: goal.reached(scores + shift * slope))
     return vector + shift * longer

@@ -44,8 +44,8 @@ class Bleu(Metric):
     def sentence_scores(self, statistics: Array) -> Array:
         return bleu.sentence_bleu(statistics)
 
-    def tuning_score(self, summed: Array) -> float:
-        return bleu.corpus_bleu(summed, effective_order=True)
+    def tuning_scores(self, summed: Array) -> Array:
+        return bleu.effective_bleu_all(summed)
 
     def is_always_reported(self) -> bool:
         return True

@@ -3,28 +3,27 @@
 from collections.abc import Sequence
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
-from mtframe import Array, Metric
-from mtframe_plugins._edit_distance import in_one_case, nearest_reference
+from mtframe import Array
+from mtframe_plugins._edit_distance import LineRate, nearest_references
 
 
-class WordAccuracy(Metric):
+class WordAccuracy(LineRate):
     """The percentage of the nearest reference's words that are left when each edit of a word counts against one."""
 
     name = "word_accuracy"
     label = "word accuracy"
 
-    def statistics(self, translation: str, references: Sequence[str]) -> Sequence[float]:
-        translation, references = in_one_case(translation, references, self.lowercase)
-        expected = nearest_reference(translation, references)[1].split()
-        return [max(0, len(expected) - Levenshtein.distance(translation.split(), expected)), len(expected)]
+    def counts(self, translations: Sequence[str], references: Sequence[str]) -> Array:
+        from rapidfuzz.distance import Levenshtein
+        from rapidfuzz.process import cpdist
 
-    def score(self, summed: Array) -> float:
-        return float(self.score_all(np.asarray(summed)))
-
-    def score_all(self, summed: Array) -> Array:
-        return np.asarray(100 * summed[..., 0] / np.maximum(summed[..., 1], 1))
+        words = [each.split() for each in references]
+        expected = [words[each] for each in nearest_references(translations, references)[1]]
+        found = [each.split() for each in translations]
+        edits = cpdist(found, expected, scorer=Levenshtein.distance, dtype=np.int32)
+        lengths = np.array([len(each) for each in expected])
+        return np.column_stack([np.maximum(lengths - edits, 0), lengths])
 
     def is_always_reported(self) -> bool:
         return bool(self.tokenizer and self.tokenizer.spells)

@@ -22,9 +22,13 @@ class Pro(RankingTuner):
     name = "pro"
 
     samples: int = option(5000, "Pairs drawn from each list.", minimum=1)
-    pairs: int = option(50, "Of those, how many are kept: the ones that differ most in BLEU.", minimum=1)
-    min_difference: float = option(5.0, "A pair must differ by more BLEU+1 points than this.", minimum=0)
-    max_difference: float = option(100.0, "And by no more than this.", minimum=0)
+    pairs: int = option(
+        50, "Of those, how many are kept: the ones that differ most by the metric.", minimum=1
+    )
+    min_difference: float = option(
+        5.0, "A pair must differ by more than this, on the scale of BLEU+1.", minimum=0
+    )
+    max_difference: float = option(100.0, "And by no more than this. 100: no limit.", minimum=0)
     max_length_difference: int = option(
         5, "And by no more words than this. Overlong translations in pairs breed more of them.", minimum=0
     )
@@ -33,7 +37,8 @@ class Pro(RankingTuner):
     def rank(self, space: "Space", gains: Array, random: np.random.Generator) -> Array:
         from mtframe_plugins._tuning.pairs import Cutoffs, sample_pairs
 
-        cutoffs = Cutoffs(self.min_difference, self.max_difference, self.max_length_difference)
+        most = self.max_difference if self.max_difference < 100 else np.inf
+        cutoffs = Cutoffs(self.min_difference, most, self.max_length_difference)
         pairs = sample_pairs(space.lists, gains, self.samples, self.pairs, cutoffs, random)
         vector = np.zeros(space.width)
         if len(pairs) and space.width:

@@ -33,7 +33,7 @@ class Voting(Reranker):
     )
 
     def fit(self, tuning: TuningSet, folder: Path) -> None:
-        from mtframe_plugins._tuning.linear import chosen_bleu
+        from mtframe_plugins._tuning.goal import Goal
 
         if not self.voters:
             raise MtframeError('voting has no voters. Name some, as in voters = ["mert", "pro"].')
@@ -41,13 +41,14 @@ class Voting(Reranker):
             raise MtframeError(f"voting has options for '{unused[0]}', which is no voter. Add it to voters.")
         seeds = np.random.default_rng(tuning.seed).integers(1 << 31, size=(len(self.voters), self.runs))
         tuners = [self._create(tuning, name) for name in self.voters]
+        goal = Goal.of(tuning)
         judged = []
         for tuner, own_seeds in zip(tuners, seeds.tolist(), strict=True):
             runs = tuning.workers.track(own_seeds, f"voters: {tuner.name}")
             vectors = [_learn(tuner, attrs.evolve(tuning, seed=seed), folder) for seed in runs]
             scores = [tuning.lists.scores(weights) for weights in vectors]
             kept = typical(tuning.lists, scores, self.outlier)
-            judged += [(chosen_bleu(tuning, scores[run]), vectors[run]) for run in kept]
+            judged += [(goal.reached(scores[run]), vectors[run]) for run in kept]
         best_first = [weights for _, weights in sorted(judged, key=lambda voter: -voter[0])]
         (folder / "voters.json").write_text(json.dumps(best_first, indent=1), "utf-8")
 

@@ -4,7 +4,8 @@ score(e) = sum over e' of P(e') * metric(e, reference e'),  P(e') proportional t
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -12,7 +13,7 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from mtframe import Array, NBestLists, Reranker, TuningSet, hookimpl, option
+from mtframe import Array, NBestLists, Reranker, Text, TuningSet, hookimpl, option
 
 # The scales that are tried, for model scores with a standard deviation of 1 within lists.
 SCALES = (1000.0, 8.0, 4.0, 2.0, 1.0, 0.5, 0.25)
@@ -24,7 +25,9 @@ class Mbr(Reranker):
 
     name = "mbr"
 
-    metric: Literal["bleu", "chrf"] = option("bleu", "How translations are compared.")
+    metric: Literal["auto", "bleu", "chrf"] = option(
+        "auto", "How translations are compared. auto: by the metric that the run aims at."
+    )
     candidates: int = option(
         100, "How many of each list's best take part. Time grows as its square.", minimum=1
     )
@@ -46,14 +49,16 @@ class Mbr(Reranker):
         return self._expected(lists, lists.scores(self.weights), [self.fitted_scale])[0]
 
     def _best_scale(self, tuning: TuningSet) -> float:
-        from mtframe_plugins._tuning.linear import chosen_bleu, spreads
+        from mtframe_plugins._tuning.goal import Goal
+        from mtframe_plugins._tuning.linear import spreads
 
         lists = tuning.lists
         scores = tuning.lists.scores(tuning.weights)
         scales = (np.array(SCALES) / (spreads(scores[:, None], lists.bounds)[0] or 1.0)).tolist()
         expected = self._expected(lists, scores, scales)
-        if self.metric == "bleu":
-            return float(scales[np.argmax([chosen_bleu(tuning, row) for row in expected])])
+        if self.metric != "chrf":
+            goal = Goal.of(tuning) if self.metric == "auto" else Goal.bleu(tuning, tuning.statistics)
+            return float(scales[np.argmax([goal.reached(row) for row in expected])])
         from sacrebleu.metrics import CHRF
 
         chrf = CHRF(references=[[" ".join(words) for words in reference] for reference in tuning.references])
@@ -62,9 +67,7 @@ class Mbr(Reranker):
 
     def _expected(self, lists: NBestLists, scores: Array, scales: Sequence[float]) -> Array:
         """(scales, hypotheses). Those that take no part are under 0, in the model's order."""
-        from .utility import bleu, chrf
-
-        metric = {"bleu": bleu, "chrf": chrf}[self.metric]
+        metric = self._utility()
         ranking = lists.ranking(scores)
         expected = np.empty((len(scales), len(lists)))
         expected[:, ranking] = lists.bounds[lists.sentence] - np.arange(len(lists)) - 1
@@ -75,6 +78,15 @@ class Mbr(Reranker):
             posterior /= posterior.sum(axis=1, keepdims=True)
             expected[:, rows] = np.einsum("hr,sr->sh", metric(lists.target.take(rows)), posterior)
         return expected
+
+    def _utility(self) -> Callable[[Text], Array]:
+        from .utility import BY_NAME, by_metric
+
+        if self.metric != "auto":
+            return BY_NAME[self.metric]
+        # A stored reranker may be older than the choice of metrics.
+        metric = getattr(self, "run_metric", None)
+        return partial(by_metric, metric) if metric else BY_NAME["bleu"]
 
 
 @hookimpl

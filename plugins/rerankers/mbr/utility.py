@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtframe import Array, Ragged, Text, bounds_of
+from mtframe import Array, Metric, Ragged, Text, bounds_of
 from mtframe.kit.bleu import COLUMNS, LENGTH, MATCHES, ORDER, REFERENCE_LENGTH, TOTALS, sentence_bleu
 
 CHRF_ORDER = 6
@@ -42,6 +42,21 @@ def chrf(text: Text) -> Array:
     return np.asarray(
         100 * (1 + weight) * precision * recall / np.maximum(weight * precision + recall, 1e-30)
     )
+
+
+BY_NAME = {"bleu": bleu, "chrf": chrf}
+
+
+def by_metric(metric: Metric, text: Text) -> Array:
+    """By hypothesis and then reference. Higher is better, and none is under 0."""
+    text = metric.counted_words(text)
+    if metric.name in BY_NAME:
+        return BY_NAME[metric.name](text)
+    size = len(text)
+    every_pair = text.take(np.tile(np.arange(size), size))
+    statistics = metric.list_statistics(every_pair, size * np.arange(size + 1), [text])
+    utility = metric.sign * metric.sentence_scores(np.asarray(statistics)).reshape(size, size).T
+    return np.asarray(utility - utility.min())
 
 
 def _matches(rows: Ragged, orders: int) -> Iterator[Array]:

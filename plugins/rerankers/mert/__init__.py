@@ -7,7 +7,7 @@ from mtframe import Tuner, TuningSet, Weights, hookimpl, option
 
 @attrs.define
 class Mert(Tuner):
-    """Minimum error rate training: climbs corpus BLEU by exact line searches. For a few dozen scores."""
+    """Minimum error rate training: climbs the corpus's score by exact line searches. For a few dozen scores."""
 
     name = "mert"
     default = True

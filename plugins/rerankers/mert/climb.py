@@ -1,8 +1,8 @@
 """A climb: line searches along each axis and along random directions.
 
-BLEU along a line is jagged, and its highest spike rarely holds on other text. So a climb first follows BLEU
-averaged over a window of steps (after Cer, Jurafsky and Manning 2008), narrows the window, and ends on BLEU
-itself.
+The metric is jagged along a line, and its highest spike rarely holds on other text. So a climb first follows
+its mean over a window of steps (after Cer, Jurafsky and Manning 2008), narrows the window, and ends on the
+metric itself.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from .shortlist import shortlist
 COARSE = (0.4, 0.2, 0.1)
 FINE = (0.05, 0.02, 0.0)
 SWEEPS = 2
-# In BLEU points: what a step must gain, and what a step of length 1 must gain besides.
+# In the goal's points: what a step must gain, and what a step of length 1 must gain besides.
 LEAST_GAIN = 0.002
 STEP_COST = 0.05
 # How far a step goes into an interval that has no other end within reach.
@@ -59,7 +59,8 @@ def _sweep(
             direction = unit(random.standard_normal((axes,)))
             slope = mixed
             project(columns, direction.astype(np.float32), slope)
-        along = profile(Lines(landscape.bounds, height, slope), landscape.statistics, reach, corners)
+        lines = Lines(landscape.bounds, height, slope)
+        along = profile(lines, landscape.statistics, landscape.points, reach, corners)
         if step := smoothed_step(along, window) if window else best_step(along):
             point = point + step * direction
             height += np.float32(step) * slope
@@ -67,9 +68,9 @@ def _sweep(
 
 
 def smoothed_step(along: Profile, window: float) -> float:
-    """The step around which mean BLEU is highest, or 0 if that gains too little for how far it is."""
-    edges, bleu = along
-    area = np.concatenate([[0.0], np.cumsum(np.diff(edges) * bleu)])
+    """The step around which the metric's mean is highest, or 0 if that gains too little for how far it is."""
+    edges, points = along
+    area = np.concatenate([[0.0], np.cumsum(np.diff(edges) * points)])
     side = 100
     steps = np.arange(-side, side + 1) * ((edges[-1] - window) / side)
     mean = (np.interp(steps + window, edges, area) - np.interp(steps - window, edges, area)) / (2 * window)
@@ -79,14 +80,15 @@ def smoothed_step(along: Profile, window: float) -> float:
 
 def best_step(along: Profile) -> float:
     """The middle of the best interval, or 0 if that gains too little for how far it is."""
-    edges, bleu = along
-    if len(bleu) == 1:
+    edges, points = along
+    if len(points) == 1:
         return 0.0
     steps = (edges[:-1] + edges[1:]) / 2
-    steps[0], steps[-1] = max(steps[0], edges[1] - OVERSHOOT), min(steps[-1], edges[-2] + OVERSHOOT)
-    worth = np.where(np.diff(edges) > NARROWEST, bleu - STEP_COST * np.abs(steps), -np.inf)
+    steps[0] = max(steps[0], edges[1] - OVERSHOOT)
+    steps[-1] = min(steps[-1], edges[-2] + OVERSHOOT)
+    worth = np.where(np.diff(edges) > NARROWEST, points - STEP_COST * np.abs(steps), -np.inf)
     # On a corner, ties decide the choice: count on the worse side.
-    here = min(bleu[np.searchsorted(edges, 0.0) - 1], bleu[np.searchsorted(edges, 0.0, "right") - 1])
+    here = min(points[np.searchsorted(edges, 0.0) - 1], points[np.searchsorted(edges, 0.0, "right") - 1])
     return float(steps[worth.argmax()]) if worth.max() > here + LEAST_GAIN else 0.0
 
 

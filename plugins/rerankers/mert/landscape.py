@@ -1,16 +1,18 @@
 """The lists as a climb sees them: float32 columns that are uncorrelated and on one scale.
 
-Scores such as the two phrase probabilities rise and fall together, so BLEU has narrow diagonal ridges, on
+Scores such as the two phrase probabilities rise and fall together, so there are narrow diagonal ridges, on
 which a search along the scores themselves stalls. With C the scores' correlation within lists, the columns
 are C ** -1/2 times the standardised scores: of all uncorrelated axes, the nearest to the scores' own.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from mtframe import Array
 from mtframe.kit.kernel import lean_kernel
+from mtframe_plugins._tuning.goal import Goal
 from mtframe_plugins._tuning.linear import spreads
 
 # Added to C's eigenvalues, so that a score which is the sum of others gives no axis of rounding noise.
@@ -23,11 +25,13 @@ class Landscape(NamedTuple):
     columns: Array  # float32 (axes, hypotheses)
     bounds: Array
     statistics: Array
+    points: Callable[[Array], Array]  # of sums of statistics
     free: Array  # bool (scores,): those that vary within enough lists. Each has an axis.
     basis: Array  # (axes, axes): the free scores' weights are basis · point
 
     @staticmethod
-    def of(features: Array, bounds: Array, statistics: Array) -> "Landscape":
+    def of(features: Array, goal: Goal) -> "Landscape":
+        bounds = goal.tuning.lists.bounds
         features = np.ascontiguousarray(features, np.float64)
         spread = spreads(features, bounds, RARE)
         free = spread > 0
@@ -39,8 +43,7 @@ class Landscape(NamedTuple):
         columns = np.empty_like(standard)
         for axis, column in zip(whitening.astype(np.float32), columns, strict=True):
             project(standard, axis, column)
-        statistics = np.ascontiguousarray(statistics, np.int32)
-        return Landscape(columns, bounds, statistics, free, whitening / spread[free, None])
+        return Landscape(columns, bounds, goal.statistics, goal.points, free, whitening / spread[free, None])
 
 
 @lean_kernel

@@ -1,18 +1,18 @@
-"""Och's exact line search: corpus BLEU at weights + step * direction, for every step within a reach.
+"""Och's exact line search: the corpus's score at weights + step * direction, for every step within a reach.
 
 A hypothesis's score is the line `height + step * slope`. A sentence's choice changes only at the corners
-of its lines' upper envelope, so BLEU is constant between the corners of all sentences.
+of its lines' upper envelope, so the score is constant between the corners of all sentences.
 
 The envelope needs no sort. The winners at -reach, 0 and reach are on it; any other line on it must pass
 above a point where two of those cross. The few that do are walked from left to right.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from mtframe import Array
-from mtframe.kit.bleu import COLUMNS, effective_bleu
 from mtframe.kit.kernel import inner, lean_kernel
 
 
@@ -35,20 +35,23 @@ class Corners(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """BLEU is `bleu[i]` from `edges[i]` to `edges[i + 1]`. Where corners coincide, the interval is empty."""
+    """The score is `points[i]` from `edges[i]` to `edges[i + 1]`. Where corners coincide, the interval is empty."""
 
     edges: Array
-    bleu: Array
+    points: Array
 
 
-def profile(lines: Lines, statistics: Array, reach: float, corners: Corners) -> Profile:
+def profile(
+    lines: Lines, statistics: Array, points_of: Callable[[Array], Array], reach: float, corners: Corners
+) -> Profile:
     """`corners` is scratch space."""
-    summed = np.zeros(COLUMNS, np.int64)
-    count = _find_corners(lines, statistics, float(reach), corners, np.empty_like(corners.after), summed)
+    leftmost = np.zeros(statistics.shape[1])
+    count = _find_corners(lines, statistics, float(reach), corners, np.empty_like(corners.after), leftmost)
     order = np.argsort(corners.step[:count])
-    bleu = np.empty(count + 1)
-    _sweep(corners, order, statistics, summed, bleu)
-    return Profile(np.concatenate([[-reach], corners.step[order], [reach]]), bleu)
+    edges = np.concatenate([[-reach], corners.step[order], [reach]])
+    sums = np.empty((count + 1, len(leftmost)))
+    _sweep(corners, order, statistics, leftmost, sums)
+    return Profile(edges, points_of(sums))
 
 
 @inner
@@ -123,7 +126,7 @@ def _find_corners(
         height = lines.height[first:stop]
         slope = lines.slope[first:stop]
         count, winner = _contenders(height, slope, reach, kept)
-        for column in range(COLUMNS):
+        for column in range(len(summed)):
             summed[column] += statistics[first + winner, column]
         previous = -reach
         while True:
@@ -139,12 +142,18 @@ def _find_corners(
 
 
 @lean_kernel
-def _sweep(corners: Corners, order: Array, statistics: Array, summed: Array, bleu: Array) -> None:
-    for place in range(len(bleu)):
-        # Among corners that coincide, the sum may be of no real choice.
+def _sweep(corners: Corners, order: Array, statistics: Array, summed: Array, sums: Array) -> None:
+    """Fills a row of `sums` for each interval, from left to right.
+
+    Amid corners that coincide, the sum may be of no real choice, and a metric may fail on it. Those empty
+    intervals repeat the row before.
+    """
+    for place in range(len(sums)):
         real = place in (0, len(order)) or corners.step[order[place - 1]] < corners.step[order[place]]
-        bleu[place] = effective_bleu(summed) if real else 0.0
+        for column in range(len(summed)):
+            sums[place, column] = summed[column] if real else sums[place - 1, column]
         if place < len(order):
-            before, after = corners.before[order[place]], corners.after[order[place]]
-            for column in range(COLUMNS):
+            before = corners.before[order[place]]
+            after = corners.after[order[place]]
+            for column in range(len(summed)):
                 summed[column] += statistics[after, column] - statistics[before, column]

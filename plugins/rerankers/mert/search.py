@@ -3,12 +3,12 @@
 import numpy as np
 
 from mtframe import Array, TuningSet, Weights
-from mtframe_plugins._tuning.linear import chosen_bleu
+from mtframe_plugins._tuning.goal import Goal
 
 from .climb import COARSE, FINE, climb, unit
 from .landscape import Landscape, project
 
-# A coarse climb that ends this many BLEU points under the best is on another hill, and stays out of the mean.
+# A coarse climb that ends this many points under the best is on another hill, and stays out of the mean.
 SAME_HILL = 0.5
 
 
@@ -31,7 +31,8 @@ def optimise(tuning: TuningSet, restarts: int, directions: int) -> Weights:
 def _best_weights(tuning: TuningSet, features: Array, start: Array, restarts: int, directions: int) -> Array:
     if len(features) == len(tuning.lists.sentences):
         return start
-    landscape = Landscape.of(features, tuning.lists.bounds, tuning.statistics)
+    goal = Goal.of(tuning)
+    landscape = Landscape.of(features, goal)
     free = landscape.free
     if not free.any():
         return start
@@ -43,7 +44,7 @@ def _best_weights(tuning: TuningSet, features: Array, start: Array, restarts: in
         point = climb(landscape, point, COARSE, directions, random)
         scores = np.empty(len(features), np.float32)
         project(landscape.columns, point.astype(np.float32), scores)
-        return point, chosen_bleu(tuning, scores)
+        return point, goal.reached(scores)
 
     def fine(number: int) -> tuple[Array, float]:
         point = climb(landscape, mean, FINE, directions, np.random.default_rng([tuning.seed, number, 1]))
@@ -53,11 +54,11 @@ def _best_weights(tuning: TuningSet, features: Array, start: Array, restarts: in
         return judged(_normalised(weights))
 
     def judged(weights: Array) -> tuple[Array, float]:
-        return weights, chosen_bleu(tuning, np.einsum("hk,k->h", features, weights))
+        return weights, goal.reached(np.einsum("hk,k->h", features, weights))
 
     ends = list(tuning.workers.map(coarse, range(restarts + 1)))
-    highest = max(bleu for _, bleu in ends)
-    mean = np.mean([point for point, bleu in ends if bleu >= highest - SAME_HILL], axis=0)
+    highest = max(reached for _, reached in ends)
+    mean = np.mean([point for point, reached in ends if reached >= highest - SAME_HILL], axis=0)
     return max([judged(start), *tuning.workers.map(fine, range(restarts + 1))], key=lambda end: end[1])[0]
 
 

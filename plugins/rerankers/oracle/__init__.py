@@ -5,12 +5,12 @@ from pathlib import Path
 
 import attrs
 
-from mtframe import Array, MtframeError, NBestLists, Reranker, Text, TuningSet, hookimpl
+from mtframe import Array, MtframeError, NBestLists, Objective, Reranker, Text, TuningSet, hookimpl
 
 
 @attrs.define
 class Oracle(Reranker):
-    """Chooses by the references, for the highest corpus BLEU: a ceiling for rerankers, not a translator."""
+    """Chooses by the references, for the best score of the corpus: a ceiling for rerankers, not a translator."""
 
     name = "oracle"
     reads_references = True
@@ -25,6 +25,7 @@ class Oracle(Reranker):
 
     def score(self, lists: NBestLists) -> Array:
         from mtframe.kit.bleu import statistics
+        from mtframe_plugins._tuning.goal import Goal
 
         from .ascent import corpus_scores
 
@@ -33,7 +34,15 @@ class Oracle(Reranker):
                 f"The oracle has references for {len(self.references[0])} sentences, but is asked about "
                 f"{len(lists.sentences)}. Train it on the lists that it is to choose from."
             )
-        return corpus_scores(lists, statistics(lists.target, lists.bounds, self.references))
+        tuning = TuningSet(
+            lists, self.references, statistics(lists.target, lists.bounds, self.references), {}
+        )
+        # A stored reranker may be older than the choice of metrics.
+        if metric := getattr(self, "run_metric", None):
+            hypotheses, *references = map(metric.counted_words, [lists.target, *self.references])
+            objective = Objective(metric, metric.list_statistics(hypotheses, lists.bounds, references))
+            tuning = attrs.evolve(tuning, objective=objective)
+        return corpus_scores(Goal.of(tuning))
 
 
 @hookimpl

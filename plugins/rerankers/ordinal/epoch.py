@@ -1,6 +1,6 @@
 """One pass of ordinal regression with uneven margins.
 
-For each sentence, and each pair j, l whose BLEU ranks p < q are far enough apart, with g = 1/p - 1/q:
+For each sentence, and each pair j, l whose ranks by the metric, p < q, are far enough apart, with g = 1/p - 1/q:
 
     if w · x_j - w · x_l < g * margin:  u_j += g * margin,  u_l -= g * margin
 
@@ -21,7 +21,7 @@ class Ranking(NamedTuple):
 
     bounds: Array  # int64
     rows: Array  # int64
-    inverse_rank: Array  # float32. Ranks count from 1, and equal BLEU has equal rank.
+    inverse_rank: Array  # float32. Ranks count from 1, and equal gains have equal rank.
     # int64 places in the sentence: a hypothesis must beat all from `first_worse` on, and lose to all before
     # `stop_better`.
     first_worse: Array

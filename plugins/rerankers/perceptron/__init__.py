@@ -19,8 +19,12 @@ class Perceptron(RankingTuner):
     name = "perceptron"
 
     samples: int = option(5000, "Pairs drawn from each list in each epoch.", minimum=1)
-    pairs: int = option(100, "Of those, how many are kept: the ones that differ most in BLEU.", minimum=1)
-    min_difference: float = option(21.0, "A pair must differ by more BLEU+1 points than this.", minimum=0)
+    pairs: int = option(
+        100, "Of those, how many are kept: the ones that differ most by the metric.", minimum=1
+    )
+    min_difference: float = option(
+        21.0, "A pair must differ by more than this, on the scale of BLEU+1.", minimum=0
+    )
     epochs: int = option(5, "Passes over the lists.", minimum=1)
     average: bool = option(True, "Use the mean of the weights over all steps, not the last ones.")
 

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tuning_sets import bleu_of, moses_lists, planted, tuning_set
 
+from mtframe_plugins._tuning.goal import Goal
 from mtframe_plugins.rerankers.mert import Mert
 from mtframe_plugins.rerankers.mert.climb import OVERSHOOT, best_step, smoothed_step, unit
 from mtframe_plugins.rerankers.mert.landscape import Landscape
@@ -27,12 +28,16 @@ def test_line_search_equals_brute_force(lists, reach):
     tuning = tuning_set([[words for words, *_ in own] for own in lists], lines, ["a b c a b"] * len(lists))
     height, slope = np.array(lines, np.float32).T.copy()
     along = profile(
-        Lines(tuning.lists.bounds, height, slope), tuning.statistics, reach, Corners.room_for(len(lines))
+        Lines(tuning.lists.bounds, height, slope),
+        tuning.statistics,
+        Goal.of(tuning).points,
+        reach,
+        Corners.room_for(len(lines)),
     )
     crossings = {(a - c) / (d - b) for (a, b), (c, d) in combinations(lines, 2) if b != d}
     for low, high in pairwise(sorted({-reach, reach} | {step for step in crossings if abs(step) < reach})):
         step = (low + high) / 2
-        found = along.bleu[np.searchsorted(along.edges, step) - 1]
+        found = along.points[np.searchsorted(along.edges, step) - 1]
         assert found == pytest.approx(bleu_of(tuning, {"f0": 1, "f1": step}))
 
 
@@ -57,7 +62,7 @@ def test_a_window_prefers_a_hill_to_a_spike():
 
 def test_shortlist_keeps_the_winners_nearby():
     tuning = planted([1, 2, 3], sentences=20, nbest=400)
-    whole = Landscape.of(tuning.lists.features, tuning.lists.bounds, tuning.statistics)
+    whole = Landscape.of(tuning.lists.features, Goal.of(tuning))
     point, random = unit(np.ones(3)), np.random.default_rng(0)
     short = shortlist(whole, point)
     assert np.diff(short.bounds).max() <= SIZE

@@ -183,5 +183,5 @@ def test_mira_equals_slow_version(small, c):
             expected += min(c, loss / (difference @ difference)) * difference
         background = 0.9 * background + tuning.statistics[own[hope]]
     learner = mira.Learner.starting_at(np.ones(4))
-    mira.run_epoch(space.matrix, tuning.statistics, np.arange(6), c, 0.9, learner, 0)
+    mira.run_bleu_epoch(space.matrix, tuning.statistics, np.empty(84), c, 0.9, learner, np.arange(6), 0)
     np.testing.assert_allclose(learner.weights.current, expected, atol=1e-5)
