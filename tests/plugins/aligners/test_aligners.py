@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from mtframe import Corpus, MtframeError, Ragged, TrainingContext, Workers
 from mtframe.formats.alignments import check_links, format_links, read_gold_links, score_links
 from mtframe.kit.links.grids import MAX_WORDS, Grid
+from mtframe_plugins._hmm.forward_backward import infer_links
+from mtframe_plugins._hmm.jumps import BUCKETS, MAX_JUMP, OBSERVED, START_CLASS, Jumps
 from mtframe_plugins.aligners.file import File
 from mtframe_plugins.aligners.hmm import Hmm
-from mtframe_plugins.aligners.hmm.forward_backward import infer_links
-from mtframe_plugins.aligners.hmm.jumps import BUCKETS, MAX_JUMP, OBSERVED, START_CLASS, Jumps
 from mtframe_plugins.aligners.ibm1 import Ibm1
 
 both = pytest.mark.parametrize("kind", [Hmm, Ibm1])
@@ -98,6 +98,36 @@ def test_hmm_knows_a_new_form_by_its_prefix(tmp_path):
     assert len(set(lines(trained(Hmm(null_probability=0.1, prefix=0), corpus, tmp_path / "whole"), new))) == 1
 
 
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        ("Berlin", "berlin"),
+        ("%(name)s", "%(name)s"),
+        ("1.000", "1,000"),
+        ("12", "١٢"),
+        ("?", "？"),
+        (".", "。"),
+    ],
+)
+def test_hmm_can_prefer_links_between_identical_tokens(tmp_path, source, target):
+    rng = random.Random(1)
+    rows = [rng.sample(range(9), 3) for _ in range(100)]
+    corpus = Corpus.from_lines(
+        [*(f"s{a} s{b} s{c}" for a, b, c in rows), f"{source} eins zwei"],
+        [
+            *("t{} t{} t{}".format(*rng.sample(row, 3)) for row in rows),
+            f"one two {target}",
+        ],
+    )
+    assert "0-2" not in lines(trained(Hmm(), corpus, tmp_path / "off"), corpus)[-1]
+    assert "0-2" in lines(trained(Hmm(identical=2), corpus, tmp_path / "on"), corpus)[-1]
+
+
+def test_evidence_outweighs_the_prior_for_identical_tokens(tmp_path):
+    corpus = Corpus.from_lines(["die", "sterben"] * 50 + ["die sterben"], ["the", "die"] * 50 + ["the die"])
+    assert lines(trained(Hmm(identical=2), corpus, tmp_path), corpus)[-1] == "0-0 1-1"
+
+
 def test_hmm_aligns_characters(tmp_path):
     rng = random.Random(1)
     words = ["".join(rng.choices("abcdefgh", k=rng.randint(3, 9))) for _ in range(200)]
@@ -147,12 +177,12 @@ def test_a_higher_null_probability_gives_fewer_links(hansards, tmp_path):
 
 
 def test_hmm_refuses_a_model_with_any_file_cut_short(tmp_path):
-    trained(Hmm(), TINY, tmp_path)
+    trained(Hmm(identical=2), TINY, tmp_path)
     for path in list(tmp_path.iterdir()):
         content = path.read_bytes()
         path.write_bytes(content[:-1])
         with pytest.raises(MtframeError, match="Copy the model again"):
-            Hmm().load(tmp_path)
+            Hmm(identical=2).load(tmp_path)
         path.write_bytes(content)
 
 
