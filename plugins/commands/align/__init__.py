@@ -44,8 +44,6 @@ def align(
     quiet: Quiet = False,
 ) -> None:
     """Align words: a line of links such as `0-0 1-2` for each line, source position first."""
-    from tempfile import TemporaryDirectory
-
     from mtframe.engine import Registry
     from mtframe.formats.alignments import format_links, score_links
     from mtframe_plugins.commands.align import saved as aligners
@@ -56,7 +54,7 @@ def align(
     options.pop("use", None)
     if model and (use or save):
         raise MtframeError("--model applies an aligner that is already trained. Leave out --use and --save.")
-    with reporting(jobs, quiet) as workers, TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
+    with reporting(jobs, quiet) as workers:
         registry = Registry(plugin or ())
         if model:
             aligner = aligners.open_aligner(model, registry, options)
@@ -66,12 +64,10 @@ def align(
             aligners.check_destination(save)
         corpus = read_bitext(source, target, encoding)
         gold_links = _read_gold(gold, gold_start - 1, corpus) if gold else None
-        if not model:
-            folder = save or Path(temporary) / "aligner"
-            with aligners.replacing(folder) as empty:
-                aligners.train_aligner(choice, corpus, empty, workers)
-            aligner = aligners.open_aligner(folder, registry, {})
-        links = aligners.apply_aligner(aligner, corpus, workers)
+        if model:
+            links = aligners.apply_aligner(aligner, corpus, workers)
+        else:
+            links = aligners.train_and_apply(choice, corpus, registry, workers, save)
     sys.stdout.writelines(line + "\n" for line in format_links(links))
     sys.stdout.flush()
     if gold_links:

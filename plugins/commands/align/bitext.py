@@ -1,19 +1,22 @@
-"""Tokenised sentence pairs as word aligners take them: two files, or one of `source ||| target` lines."""
+"""Tokenised sentence pairs as word aligners take them: two files, or one with `|||` or a tab between sides."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mtframe import Corpus, MtframeError, Text
 from mtframe.formats.lines import normalize, read_lines
 
 SEPARATOR = "|||"
+_BARS = re.compile(r"(?<!\S)\|\|\|(?!\S)")
+_TAB = re.compile("\t")
 
 
 def read_bitext(source: Path, target: Path | None, encoding: str) -> Corpus:
     """A pair for every line, blank ones too."""
     if target is None:
         return _read_joined(source, encoding)
-    sources, targets = (Text.from_words(_read_words(path, encoding)) for path in (source, target))
+    sources, targets = (Text.from_words(map(_words, _read(path, encoding))) for path in (source, target))
     if len(sources) != len(targets):
         raise MtframeError(
             f"{source} and {target} differ in length: {len(sources)} and {len(targets)} lines. "
@@ -22,24 +25,46 @@ def read_bitext(source: Path, target: Path | None, encoding: str) -> Corpus:
     return Corpus(sources, targets)
 
 
-def _read_words(path: Path, encoding: str) -> Iterator[list[str]]:
-    return (
-        normalize(line).split() for line in read_lines(path, encoding, "Name its encoding with --encoding.")
-    )
+def bitext_of(source_lines: Iterable[str], target_lines: Iterable[str]) -> Corpus:
+    """The same from lines in memory."""
+    if isinstance(source_lines, str) or isinstance(target_lines, str):
+        raise MtframeError("Give a list of lines for each language, not one string.")
+    sources, targets = (Text.from_words(map(_words, lines)) for lines in (source_lines, target_lines))
+    if len(sources) != len(targets):
+        raise MtframeError(
+            f"There are {len(sources)} source lines and {len(targets)} target lines. Give as many of each."
+        )
+    return Corpus(sources, targets)
+
+
+def _words(line: str) -> list[str]:
+    return normalize(line).split()
+
+
+def _read(path: Path, encoding: str) -> Iterator[str]:
+    return read_lines(path, encoding, "Name its encoding with --encoding.")
 
 
 def _read_joined(path: Path, encoding: str) -> Corpus:
     targets: list[str] = []  # kept, since a pipe can be read only once
 
     def sources() -> Iterator[list[str]]:
-        for number, words in enumerate(_read_words(path, encoding), 1):
-            if words and words.count(SEPARATOR) != 1:
+        separator = None
+        for number, line in enumerate(_read(path, encoding), 1):
+            if not normalize(line):
+                targets.append("")
+                yield []
+                continue
+            # The first pair decides for the file. Beside `|||`, a tab is a space, as it is to fast_align.
+            separator = separator or (_TAB if "\t" in line and SEPARATOR not in line else _BARS)
+            sides = separator.split(line.replace("\ufeff", ""))
+            if len(sides) != 2:
+                name = "tab" if separator is _TAB else "' ||| '"
                 raise MtframeError(
-                    f"{path}, line {number} has {'more than one' if SEPARATOR in words else 'no'} ' ||| '. "
+                    f"{path}, line {number} has {'more than one' if len(sides) > 2 else 'no'} {name}. "
                     "Write `source ||| target` on each line, or give two files, one for each language."
                 )
-            middle = words.index(SEPARATOR) if words else 0
-            targets.append(" ".join(words[middle + 1 :]))
-            yield words[:middle]
+            targets.append(sides[1])
+            yield _words(sides[0])
 
-    return Corpus(Text.from_words(sources()), Text.from_words(map(str.split, targets)))
+    return Corpus(Text.from_words(sources()), Text.from_words(map(_words, targets)))

@@ -4,9 +4,8 @@ Its folder holds MANIFEST, the two vocabularies, and in `model` what the plugin 
 """
 
 import json
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -89,6 +88,18 @@ def apply_aligner(aligner: LoadedComponent, corpus: Corpus, workers: Workers) ->
     return links
 
 
+def train_and_apply(
+    component: Component, corpus: Corpus, registry: Registry, workers: Workers, save: Path | None = None
+) -> Ragged:
+    """An aligner in `save` is replaced only once the new one has aligned the corpus."""
+    with (
+        TemporaryDirectory(ignore_cleanup_errors=True) as temporary,
+        replacing(save or Path(temporary, "aligner")) as folder,
+    ):
+        train_aligner(component, corpus, folder, workers)
+        return apply_aligner(open_aligner(folder, registry, {}), corpus, workers)
+
+
 def check_destination(folder: Path) -> None:
     """That saving there replaces nothing but an earlier aligner."""
     names = {path.name for path in folder.iterdir()} if folder.is_dir() else None
@@ -98,13 +109,23 @@ def check_destination(folder: Path) -> None:
 
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
-    """An empty folder whose contents go to `folder` if the block succeeds."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.resolve().parent) as temporary:
-        yield Path(temporary)
+    """An empty folder whose contents go to `folder` if the block succeeds. Else `folder` stays as it was."""
+    folder = folder.resolve()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.parent) as temporary:
+        new = Path(temporary, "new")
+        old = Path(temporary, "old")
+        new.mkdir()
+        old.mkdir()
+        yield new
         check_destination(folder)
+        folder.mkdir(exist_ok=True)
         # The manifest goes first and comes last, so that half a model never opens.
-        (folder / MANIFEST).unlink(missing_ok=True)
-        shutil.rmtree(folder / "model", ignore_errors=True)
-        for name in [*sorted(_CONTENTS - {MANIFEST}), MANIFEST]:
-            (Path(temporary) / name).replace(folder / name)
+        names = [MANIFEST, *sorted(_CONTENTS - {MANIFEST})]
+        moves = [(folder / name, old / name) for name in names if (folder / name).exists()]
+        moves += [(new / name, folder / name) for name in reversed(names)]
+        with ExitStack() as undo:
+            for origin, destination in moves:
+                origin.replace(destination)
+                undo.callback(destination.replace, origin)
+            undo.pop_all()

@@ -1,10 +1,13 @@
+import errno
 import json
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from mtframe import MtframeError
 from mtframe.cli.app import app
+from mtframe_plugins.commands.align.lines import align_lines
 
 FILES = {
     "de": "das haus\n\ndas buch\nein buch\nein haus\nhaus\n",
@@ -34,6 +37,49 @@ def align(arguments):
 )
 def test_a_line_of_links_for_each_line(arguments):
     assert align(arguments).stdout == LINKS
+
+
+@pytest.mark.parametrize("separator", ["\t|||\t", " |||\t", "\t ||| ", "\t"])
+def test_tabs(tmp_path, separator):
+    (tmp_path / "tabs").write_text(FILES["both"].replace(" ||| ", separator).replace(" |||", separator))
+    assert align("tabs").stdout == LINKS
+
+
+def test_a_tab_among_the_words_of_a_side_is_a_space(tmp_path):
+    (tmp_path / "tabs").write_text(FILES["both"].replace("das ", "das\t"))
+    assert align("tabs").stdout == LINKS
+
+
+def test_from_python():
+    sides = FILES["de"].splitlines(), iter(FILES["en"].splitlines())
+    straight = [(0, 0), (1, 1)]
+    assert align_lines(*sides, use="ibm1", iterations=9) == [straight, [], straight, straight, straight, []]
+    assert align_lines([], []) == []
+    with pytest.raises(MtframeError, match="1 source lines and 0 target lines"):
+        align_lines(["a"], [])
+    with pytest.raises(MtframeError, match="not one string"):
+        align_lines("ab", "cd")
+
+
+@pytest.mark.parametrize(("method", "failing"), [("write_text", 1), *(("replace", n) for n in range(1, 9))])
+def test_a_full_disk_leaves_the_saved_aligner_as_it_was(tmp_path, monkeypatch, method, failing):
+    def contents():
+        return {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
+
+    def fail_once(path, *arguments):
+        calls.append(path)
+        if len(calls) == failing:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return original(path, *arguments)
+
+    align("new --save saved")
+    before = contents()
+    calls = []
+    original = getattr(Path, method)
+    monkeypatch.setattr(Path, method, fail_once)
+    with pytest.raises(OSError, match="No space"):
+        align("both --save saved")
+    assert contents() == before
 
 
 @pytest.mark.parametrize("content", ["", "\n\n", "a |||\n"])
