@@ -18,7 +18,6 @@ if TYPE_CHECKING:
         SearchSpace,
         StatefulCalls,
     )
-    from mtframe.contracts.export import MosesExport, MosesLine
     from mtframe.contracts.features import (
         Feature,
         JumpFeature,
@@ -42,6 +41,7 @@ if TYPE_CHECKING:
     from mtframe.report.runs import run
     from mtframe.store.loading import load
     from mtframe.translation.system import System
+    from mtframe.values.export import MosesExport, MosesLine
     from mtframe.values.nbest import Hypothesis, NBestLists, Weights
     from mtframe.values.options import COPIED, Options, Phrase
     from mtframe.values.ragged import Array, Ragged, bounds_of

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from mtframe.training.run import RunResult
+    from mtframe.training.result import RunResult
     from mtframe.values.workers import Progress, Workers
 
 _RATES = ("word_accuracy", "character_error_rate")
+_NAMED = ("bleu", "chrf", *_RATES)
 
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="A TOML config.")]
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A run's model folder, or a moses.ini.")]
@@ -89,4 +90,6 @@ def _bars() -> Iterator["Progress"]:
 def print_scores(result: "RunResult") -> None:
     for name, scores in result.test.items():
         rates = "".join(f"{key.replace('_', ' ')} {scores[key]:.2f}%  " for key in _RATES if key in scores)
-        print(f"{name}: BLEU {scores['bleu']:.2f}  chrF {scores['chrf']:.2f}  {rates}{scores['signature']}")
+        aimed_at = "" if result.metric in _NAMED else f"{result.metric} {scores[result.metric]:.2f}  "
+        standard = f"BLEU {scores['bleu']:.2f}  chrF {scores['chrf']:.2f}"
+        print(f"{name}: {aimed_at}{standard}  {rates}{scores['signature']}")

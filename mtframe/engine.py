@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from mtframe.report.plots import bar_plot, line_plot
     from mtframe.report.runs import run_config
     from mtframe.store.checksums import checksum, checksums
-    from mtframe.store.loading import open_model, read_spec
+    from mtframe.store.loading import model_folder_at, open_model, read_spec
     from mtframe.store.manifest import MANIFEST
     from mtframe.store.model_folder import read_model, save_model
     from mtframe.store.steps import Store, key_of, release, replace_folder, write_atomically

@@ -49,6 +49,9 @@ class Tuning:
         minimum=0,
         maximum=20,
     )
+    unseen: bool = option(
+        False, "Tune only on lines that the training corpus lacks, and on each of them once."
+    )
     retrain: bool = option(False, "After tuning, train again with the tuning set and all held-out pairs.")
     trial_rounds: int = option(2, "The rounds of tuning that each candidate in [trial] gets.", minimum=1)
     combine: int = option(1, "How many of the best candidates in [trial] go into the model.", minimum=1)

@@ -1,5 +1,6 @@
 """Which task a config is for, and so which preset it gets."""
 
+import logging
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from mtframe.registry.components import Component
 from mtframe.registry.overrides import Table, subtable
 from mtframe.registry.plugin_class import PluginClass
 from mtframe.registry.registry import Registry
+
+log = logging.getLogger(__name__)
 
 
 class ChosenTask(NamedTuple):
@@ -39,6 +42,12 @@ def choose_task(table: Table, general: General, data: Data, registry: Registry) 
     name = _preset_name(table, registry)
     with task.blamed("giving its settings"):
         return ChosenTask(component, reason, Preset(name, component.create().settings(name, sample)))
+
+
+def announce(task: ChosenTask) -> None:
+    if task.reason:
+        message = 'The task is "%s", since %s. To choose another, set `task` at the top of the config.'
+        log.info(message, task.name, task.reason)
 
 
 def _recognized(sample: Sample, registry: Registry) -> tuple[PluginClass, str]:

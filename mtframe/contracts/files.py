@@ -26,6 +26,9 @@ class FileFormat(Plugin):
     # In lower case, with the dot.
     suffixes: ClassVar[tuple[str, ...]] = ()
 
+    # Set by `translated`: translations that it got and could not write, such as one that lost a placeholder.
+    unused: Sequence[Translation] = ()
+
     def entries(self, file: UserFile) -> Iterator[Entry | None]:
         """The file as a corpus, in order. None stands for an entry without a finished translation."""
         raise MtframeError(f"{file.path} holds one language, so it cannot be a corpus.")
@@ -37,6 +40,13 @@ class FileFormat(Plugin):
     def recognizes(self, start: bytes) -> bool:
         """Whether a file without a known suffix, or piped input, is surely of this format."""
         return False
+
+    def languages(self, file: UserFile) -> Sequence[str]:
+        """The codes that the file states for all of its text: source and target, or the target alone.
+
+        They choose among the files of a folder. Without any, a file's path is asked.
+        """
+        return ()
 
     @classmethod
     def is_corpus(cls) -> bool:

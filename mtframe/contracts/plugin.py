@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import attrs
 
-from mtframe.contracts.export import MosesExport, MosesLine
 from mtframe.contracts.training import TrainingContext
 from mtframe.errors import MtframeError
+from mtframe.values.export import MosesExport, MosesLine
 from mtframe.values.vocabulary import Vocabulary
 
 CONTRACT_VERSION = 1

@@ -59,6 +59,7 @@ class TrainingContext:
     tuning: the tuning pairs, with their first reference.
     entries: the pairs as the user wrote them, in order. While a system is tuned or tested, those that it is
         tuned or tested on are missing. A plugin that reads these is trained again with all of them at the end.
+    final: False if the model will only serve tuning, so that a costly one may be smaller.
     max_phrase_length: the longest phrase that any table in the system holds.
     verbatim: whether users' text is only split at whitespace, so that an entity in it stays one.
     """
@@ -73,6 +74,7 @@ class TrainingContext:
     verbatim: bool = False
     languages: tuple[str, str] = ("source", "target")
     entries: Sequence[Entry] = ()
+    final: bool = True
 
     def tokenize(self, lines: Iterable[str], side: Side) -> Iterator[Sequence[str]]:
         """Further text, tokenised and cased as that side of the corpus was. One row for each line."""

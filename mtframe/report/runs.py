@@ -9,11 +9,13 @@ from typing import Any
 from mtframe.ablation.ablation import run_ablation
 from mtframe.ablation.variants import Variant
 from mtframe.config.config import Config
+from mtframe.config.tasks import announce
 from mtframe.report.ablation_page import ablation_page
 from mtframe.report.run_page import run_page
-from mtframe.store.steps import write_atomically
+from mtframe.store.publishing import publishing
 from mtframe.training.executors import on_cluster
-from mtframe.training.run import RunResult, claimed, run_experiment
+from mtframe.training.result import RunResult
+from mtframe.training.run import claimed, run_experiment
 from mtframe.training.trial import choose
 from mtframe.values.workers import Workers
 
@@ -36,11 +38,9 @@ def run(
 
 def run_config(config: Config, out: Path | None, workers: Workers, cluster: str | None = None) -> RunResult:
     out = out or config.path.parent / "run"
+    announce(config.task)
     with claimed(out) as store, on_cluster(cluster, [config], store.root, workers) as workers:
-        chosen = choose(config, store, workers)
-        result = run_experiment(chosen, store, out)
-        write_atomically(out / "report.html", run_page(chosen.experiment, result))
-    return result
+        return run_experiment(choose(config, store, workers), store, out, run_page)
 
 
 def ablate_config(
@@ -56,12 +56,13 @@ def ablate_config(
     configs = [config, *(variant.config for variant in variants)]
     with claimed(out) as store, on_cluster(cluster, configs, store.root, workers) as workers:
         ablation = run_ablation(config, variants, seeds, store, workers)
-        write_atomically(
-            out / "ablation.json", json.dumps(ablation.results, indent=1, ensure_ascii=False) + "\n"
-        )
         page = ablation_page(config, variants, ablation)
-        write_atomically(out / "ablation.html", page)
-        # A run's own report is left as it is.
-        if not (out / "results.json").exists() or not (out / "report.html").exists():
-            write_atomically(out / "report.html", page)
+        with publishing(out) as publication:
+            publication.write("ablation.html", page)
+            # A run's own report is left as it is.
+            if not (out / "results.json").exists() or not (out / "report.html").exists():
+                publication.write("report.html", page)
+            publication.write(
+                "ablation.json", json.dumps(ablation.results, indent=1, ensure_ascii=False) + "\n"
+            )
     return ablation.results

@@ -14,6 +14,7 @@ from mtframe.registry.registry import LocalPlugin, Registry
 from mtframe.store.changes import with_setting, without
 from mtframe.store.manifest import MANIFEST
 from mtframe.store.model_folder import WEIGHTS, read_model
+from mtframe.store.publishing import await_publishing
 from mtframe.store.steps import Store
 from mtframe.store.trainer import Trainer
 from mtframe.translation.spec import SystemSpec, WeightedSpec
@@ -59,6 +60,8 @@ def model_folder_at(path: Path) -> Path | None:
 
 
 def read_spec(path: Path, plugin_files: Iterable[LocalPlugin] = ()) -> WeightedSpec:
+    for run in (path, path.parent):
+        await_publishing(run)
     if not path.exists():
         raise MtframeError(missing_file(path))
     if folder := model_folder_at(path):

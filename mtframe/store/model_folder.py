@@ -1,6 +1,6 @@
 """The model folder: self-contained, movable, and free of code.
 
-Format 2 adds line steps, a metric and member systems to format 1, and the checksum of the weights as trained.
+Format 2 adds line steps, a metric and member systems to format 1, and checksums that tell hand edits.
 """
 
 import json
@@ -16,7 +16,7 @@ from mtframe.registry import kinds
 from mtframe.registry.components import Component
 from mtframe.registry.registry import LocalPlugin, Registry
 from mtframe.registry.vetting import VALID_NAME
-from mtframe.store.checksums import checksums, first_damage
+from mtframe.store.checksums import checksum, checksums, first_damage
 from mtframe.store.manifest import (
     AGAIN,
     MANIFEST,
@@ -27,7 +27,9 @@ from mtframe.store.manifest import (
     remember_local_plugin,
     remembered_plugin,
 )
+from mtframe.store.publishing import Publication, publishing
 from mtframe.store.steps import release
+from mtframe.store.users_files import Written, keep_users_files
 from mtframe.translation.spec import (
     SECTIONS,
     SIDES,
@@ -57,7 +59,7 @@ def write_model(folder: Path, key: str, spec: SystemSpec, weights: Weights) -> N
                 component.folder, _part_folder(folder, section, len(parts[section]), component.name)
             )
         parts[section].append(described(component))
-    stored_weights = (json.dumps(weights, indent=1, ensure_ascii=False) + "\n").encode()
+    stored_weights = _as_json(weights)
     manifest = {
         "format": FORMAT,
         "mtframe": release(),
@@ -68,12 +70,12 @@ def write_model(folder: Path, key: str, spec: SystemSpec, weights: Weights) -> N
         "parts": parts,
         "members": list(spec.members),
         "files": checksums(folder),
-        "trained_weights": zlib.crc32(stored_weights),
+        "trained_weights": [len(stored_weights), zlib.crc32(stored_weights)],
     }
     for name, member in spec.members.items():
         write_model(folder / MEMBERS / name, key, *member)
     (folder / WEIGHTS).write_bytes(stored_weights)
-    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")
+    (folder / MANIFEST).write_bytes(_as_json(manifest | {"checksum": zlib.crc32(_as_json(manifest))}))
 
 
 def remember_local_plugins(spec: SystemSpec) -> None:
@@ -156,10 +158,46 @@ def _part_folder(root: Path, section: str, index: int, name: str) -> Path:
 
 
 def save_model(folder: Path, key: str, spec: SystemSpec, weights: Weights) -> None:
-    """In place of the model that the folder holds."""
+    """In place of the model that the folder holds. The caller has its parent to itself."""
+    with publishing(folder.parent) as publication:
+        publish_model(publication, folder.name, key, spec, weights)
+
+
+def publish_model(publication: Publication, name: str, key: str, spec: SystemSpec, weights: Weights) -> None:
+    """Does nothing if the folder already holds the system that `key` stands for."""
     remember_local_plugins(spec)
-    partial = folder.with_name(f".{folder.name}.partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    write_model(partial, key, spec, weights)
-    shutil.rmtree(folder, ignore_errors=True)
-    partial.rename(folder)
+    if _holds(publication.out / name, key):
+        return
+    place = publication.place(name)
+    write_model(place.new, key, spec, weights)
+    keep_users_files(publication, name, place, _written(place.current))
+
+
+def _holds(folder: Path, key: str) -> bool:
+    written = _written(folder)
+    if not written or None in written.values() or read_json(folder / MANIFEST).get("key") != key:
+        return False
+    return not first_damage(folder, written)  # type: ignore[arg-type]
+
+
+def _written(folder: Path) -> Written:
+    """Nothing, if the manifest is lost. An edited one is known by its own checksum."""
+    try:
+        manifest = read_json(folder / MANIFEST)
+        recorded = manifest.pop("checksum", None)
+        is_edited = recorded not in (None, zlib.crc32(_as_json(manifest)))
+        written: dict[str, Any] = {
+            **listed_files(manifest),
+            WEIGHTS: manifest.get("trained_weights"),
+            MANIFEST: None if is_edited else checksum(folder / MANIFEST),
+        }
+        for member in filter(VALID_NAME.match, manifest.get("members", ())):
+            inner = _written(folder / MEMBERS / member) or {MANIFEST: None}
+            written |= {f"{MEMBERS}/{member}/{path}": each for path, each in inner.items()}
+    except (MtframeError, KeyError, TypeError, ValueError):
+        return {}
+    return written
+
+
+def _as_json(value: Any) -> bytes:
+    return (json.dumps(value, indent=1, ensure_ascii=False) + "\n").encode(errors="backslashreplace")

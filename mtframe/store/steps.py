@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mtframe.errors import MtframeError
+from mtframe.kit.output import replacing
 from mtframe.registry.options import plain
 from mtframe.store.checksums import checksums, first_damage
 
@@ -52,9 +53,8 @@ def _file_digest(path: Path, *when: int) -> str:
 
 
 def write_atomically(path: Path, text: str) -> None:
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(text.encode())
-    partial.replace(path)
+    with replacing(path) as file:
+        file.write(text.encode())
 
 
 def replace_folder(partial: Path, folder: Path) -> None:

@@ -90,8 +90,10 @@ class _Context:
         self.languages = trainer.spec.languages
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("corpus", "alignments", "tuning", "entries", "max_phrase_length", "seed"):
+        if name not in ("corpus", "alignments", "tuning", "entries", "final", "max_phrase_length", "seed"):
             raise AttributeError(f"the training context has no '{name}'")
+        if name == "final" and name not in self._trainer.resources:
+            return True
         if name not in self._trainer.resources:
             raise MtframeError(
                 f"The plugin '{self._choice.plugin_class.name}' needs the run's {name}, and here is none. "

@@ -79,8 +79,12 @@ class Experiment:
         if data.tune is None:
             tuning_rows = self._unrewritten.held_out("tune")
         self.tuning_rows = [row for row in tuning_rows if row[0] and any(row[1:])]
+        if config.tuning.unseen:
+            self.tuning_rows = _unseen(self.tuning_rows, self._unrewritten)
         self._check_lengths(self._unrewritten.spec.frontend())
-        self.models = self._models(store, self._unrewritten, ())
+        self.models = self._models(
+            store, self._unrewritten, (), final=data.test is None or not self._retrains
+        )
 
     @property
     def prepared(self) -> Prepared:
@@ -117,12 +121,12 @@ class Experiment:
         store = self._store.within("final")
         everything = config.data.with_tuning_set()
         prepared = self._unrewritten
-        if config.tuning.retrain and config.data.train and not config.aligner.cls.needs_original_words:
+        if self._retrains:
             prepared = prepare(config, everything, Split(), store, self._workers)
         # Tuning comes first, so that the steps are done in the order that a reader expects.
         calibrated = self._calibrated
         _ = self._fitting.weights
-        models = Models(config, store, self._workers, prepared, self.tuning_rows, everything, ())
+        models = Models(config, store, self._workers, prepared, self.tuning_rows, everything, (), final=True)
         if _identity(models.prepared, models.spec) == _identity(self.prepared, self.untuned):
             models = self.models
         return self._finished(models, calibrated, {name: each.final for name, each in self._members.items()})
@@ -149,6 +153,14 @@ class Experiment:
         }
         return Tested(self._store.step(step, inputs, build).folder)
 
+    @property
+    def _retrains(self) -> bool:
+        """Links from a file would not cover the tuning set."""
+        config = self.config
+        return (
+            config.tuning.retrain and bool(config.data.train) and not config.aligner.cls.needs_original_words
+        )
+
     def _check_lengths(self, frontend: Frontend) -> None:
         """An over-long line would else end the run after all its training."""
         data = self.config.data
@@ -159,14 +171,16 @@ class Experiment:
             whole = attrs.evolve(frontend, split_sentences=False)
             whole.check_lengths((row[0] for row in data.rows(data.tune)), name)
 
-    def _models(self, store: Store, prepared: Prepared, fold: Sequence[Row]) -> Models:
+    def _models(self, store: Store, prepared: Prepared, fold: Sequence[Row], final: bool) -> Models:
         held_out_test = self.test_sets["test"] if self.config.data.test is None else []
         # A corpus that is too small to spare a test set is tested on itself.
         unseen = [
             row for row, seen in zip(held_out_test, prepared.seen(held_out_test), strict=True) if not seen
         ]
         hidden = [*self.tuning_rows, *unseen, *fold]
-        return Models(self.config, store, self._workers, prepared, self.tuning_rows, self.config.data, hidden)
+        return Models(
+            self.config, store, self._workers, prepared, self.tuning_rows, self.config.data, hidden, final
+        )
 
     @cached_property
     def _fitting(self) -> Fitting:
@@ -178,7 +192,7 @@ class Experiment:
             split = self._split._replace(fold=(index, folds))
             prepared = prepare(config, config.data, split, store, self._workers)
             if rows := prepared.held_out(FOLD):
-                held_out.append(HeldOut(self._models(store, prepared, rows), rows))
+                held_out.append(HeldOut(self._models(store, prepared, rows, final=False), rows))
         return Fitting(config, self._store, self._workers, held_out)
 
     def _finished(
@@ -240,6 +254,15 @@ def _by_owner(systems: Sequence[System], owners: Mapping[str, int], workers: Wor
         return [found[place] for place in range(len(segments))]
 
     return translate
+
+
+def _unseen(rows: Sequence[Row], prepared: Prepared) -> list[Row]:
+    """All of them, if none would be left."""
+    first: dict[str, Row] = {}
+    for row, seen in zip(rows, prepared.seen(rows), strict=True):
+        if not seen:
+            first.setdefault(row[0], row)
+    return list(first.values() or rows)
 
 
 def _identity(prepared: Prepared, spec: SystemSpec) -> list[Any]:

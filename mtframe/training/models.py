@@ -28,7 +28,10 @@ _PAIRS_CHECKED_AT_ONCE = 1 << 14
 
 
 class Models:
-    """The entries that plugins may look up are those of `data`, but for those with a source in `hidden`."""
+    """The entries that plugins may look up are those of `data`, but for those with a source in `hidden`.
+
+    Models are `final` if they are tested or given to the user.
+    """
 
     def __init__(
         self,
@@ -39,11 +42,13 @@ class Models:
         tuning_rows: Sequence[Row],
         data: Data,
         hidden: Sequence[Row],
+        final: bool,
     ) -> None:
         self._config = config
         self._workers = workers
         self._tuning_rows = tuning_rows
         self._data = data
+        self._final = final
         self._hidden = sorted({row[0] for row in hidden})
         self.prepared, self._rewriters = rewrite(prepared, config, store, workers)
         self.trainer = Trainer(store, workers, self.prepared.spec, self.prepared.key, self._resources())
@@ -77,6 +82,7 @@ class Models:
         resources = {
             "tuning": Resource(lambda: self._tuning_rows, self._tuning_corpus),
             "max_phrase_length": Resource.constant(max(filter(None, longest), default=7)),
+            "final": Resource.constant(self._final),
             "seed": Resource.constant(self._config.general.seed),
         }
         if self._config.data.train:

@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import Any, NamedTuple, Protocol
 
+from mtframe.values.display import link_picture
 from mtframe.values.nbest import NBestLists
 from mtframe.values.options import Options
 from mtframe.values.ragged import Ragged
@@ -78,6 +80,11 @@ class Translation:
 
     def __str__(self) -> str:
         return self.text
+
+    def _repr_html_(self) -> str:
+        """For Jupyter."""
+        picture = link_picture(self.source_words, self.words, self.alignment) if self.words else ""
+        return f'<p dir="auto">{escape(self.text)}</p>{picture}'
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         """Without the batch that it was decoded in, which holds whole vocabularies."""

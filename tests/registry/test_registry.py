@@ -170,6 +170,11 @@ HOOKS = {
     "mtframe_aligners": "hmm",
     "mtframe_tables": "extracted",
     "mtframe_text": "lower",
+    "mtframe_metrics": "chrf",
+    "mtframe_tasks": "sentences",
+    "mtframe_files": "tmx",
+    "mtframe_model_formats": "moses_ini",
+    "mtframe_executors": "dask",
 }
 
 

@@ -7,7 +7,8 @@ import pytest
 from small_system import command
 
 import mtframe
-from mtframe.training.error_rates import error_rates
+from mtframe_plugins.metrics.cer import CharacterErrorRate
+from mtframe_plugins.metrics.word_accuracy import WordAccuracy
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "transliteration"
 
@@ -22,8 +23,9 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "transliteration"
     ],
 )
 def test_worked_examples(texts, references, accuracy, error_rate):
-    expected = {"word_accuracy": 100 * accuracy, "character_error_rate": 100 * error_rate}
-    assert error_rates(texts, references, lowercase=False) == pytest.approx(expected)
+    for metric, expected in ((WordAccuracy(), accuracy), (CharacterErrorRate(), error_rate)):
+        summed = metric.statistics_all(texts, references).sum(axis=0)
+        assert metric.score(summed) == pytest.approx(100 * expected)
 
 
 def test_the_example_learns_to_transliterate(tmp_path):
