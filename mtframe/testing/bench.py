@@ -72,25 +72,25 @@ class Bench:
         self.decoded = self.first.decode(self.together, NBEST)
         self.decoded_apart = [self.first.decode(sentence, NBEST) for sentence in self.apart]
 
-    def attributes(self, component: Component) -> dict[str, Any]:
+    def attributes(self, choice: Component) -> dict[str, Any]:
         """What the contracts promise to set before a plugin is used."""
         assert self.frontend.source
         common: dict[str, Any] = dict(vocabulary_attributes(self._experiment.untuned.vocabularies))
-        if issubclass(component.cls, Tokenizer):
+        if issubclass(choice.cls, Tokenizer):
             return common | {"language": "de"}
-        if issubclass(component.cls, Caser):
+        if issubclass(choice.cls, Caser):
             return common | {"tokenizer": self.frontend.source.tokenizer.plugin}
-        if component.plugin_class.kind.name in ("feature", "reordering"):
+        if choice.plugin_class.kind.name in ("feature", "reordering"):
             return common | {"table_score_names": self.first.tables.score_names}
         return common | {"run_metric": self._metric.plugin}
 
-    def train(self, component: Component, folder: Path, jobs: int) -> Any:
+    def train(self, choice: Component, folder: Path, jobs: int) -> Any:
         """Returns the instance that was trained."""
-        plugin = component.create(**self.attributes(component))
+        plugin = choice.create(**self.attributes(choice))
         workers = Workers(jobs)
         folder.mkdir()
         with (
-            component.plugin_class.blamed("training"),
+            choice.plugin_class.blamed("training"),
             tempfile.TemporaryDirectory(dir=folder.parent) as scratch,
         ):
             if isinstance(plugin, Reranker):

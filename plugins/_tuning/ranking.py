@@ -25,6 +25,9 @@ class RankingTuner(Tuner):
         minimum=0,
         maximum=1,
     )
+    backtrack: bool = option(
+        True, "Take a shorter step, or none, if the full one does worse on the lists than the last weights."
+    )
     standardize: bool = option(True, "Learn on dense scores that are scaled to vary equally within lists.")
     fit_length: bool = option(
         True, "Then shift the weights towards longer or shorter output, for the best score of the corpus."
@@ -45,8 +48,9 @@ class RankingTuner(Tuner):
         goal = Goal.of(tuning)
         space = Space.of(tuning.lists, self.standardize)
         learned = self.rank(space, goal.sentence_gains(), np.random.default_rng(tuning.seed))
-        vector = step_towards(tuning, space, learned, self.interpolation, self.fit_length)
-        return goal.no_worse(space.weights(vector, tuning.weights))
+        vector = step_towards(tuning, space, learned, self.interpolation, self.fit_length, self.backtrack)
+        weights = space.weights(vector, tuning.weights)
+        return goal.no_worse(weights) if self.backtrack else weights
 
     def fit(self, tuning: TuningSet, folder: Path) -> None:
         # Nothing is decoded with a second pass's weights, so there is no reason to hold back.

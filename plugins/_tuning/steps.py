@@ -12,8 +12,10 @@ from mtframe_plugins._tuning.matrix import Space
 BACKTRACKING = (1, 1 / 2, 1 / 4)
 
 
-def step_towards(tuning: TuningSet, space: Space, learned: Array, share: float, fit_length: bool) -> Array:
-    """A vector between the start and `learned`, on the start's scale, that does no worse than the start."""
+def step_towards(
+    tuning: TuningSet, space: Space, learned: Array, share: float, fit_length: bool, backtrack: bool = True
+) -> Array:
+    """A vector between the start and `learned`, on the start's scale. With `backtrack`, it does no worse."""
     goal = Goal.of(tuning)
     start = space.vector(tuning.weights)
     before = space.scores(start)
@@ -29,7 +31,7 @@ def step_towards(tuning: TuningSet, space: Space, learned: Array, share: float, 
         if fit_length:
             vector = _with_best_length(goal, space, vector, longer)
         scores = space.scores(vector)
-        if goal.reached(scores) >= points:
+        if not backtrack or goal.reached(scores) >= points:
             return vector * ((size or 1.0) / (_spread(space, scores) or 1.0))
     return start
 

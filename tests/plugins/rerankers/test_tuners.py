@@ -103,6 +103,17 @@ def test_interpolation_holds_back_and_keeps_the_scale():
     assert Pro(interpolation=0.5).learn(tuning) == pytest.approx({"f0": 7.07, "f1": 7.07}, abs=0.3)
 
 
+def test_without_backtracking_a_worse_step_is_taken_whole():
+    class Contrary(Pro):
+        def rank(self, space, gains, random):
+            return np.array([0.0, 1.0])
+
+    tuning = attrs.evolve(planted([1, 0], sentences=20), weights={"f0": 1.0, "f1": 0.0})
+    options = {"interpolation": 1.0, "fit_length": False}
+    assert Contrary(**options).learn(tuning) == pytest.approx(tuning.weights)
+    assert Contrary(backtrack=False, **options).learn(tuning) == pytest.approx({"f0": 0, "f1": 1}, abs=0.1)
+
+
 def test_sampler_keeps_the_largest_differences_between_the_cut_offs():
     gains, cutoffs = np.array([0.0, 3, 8, 30, 5, 1, 7, 10]), Cutoffs(4, 10, words=1)
     lists = tuning_set([["a", "a", "a b", "a"], ["a"], ["a", "a", "a b c"]], np.zeros((8, 1)), "aaa").lists
