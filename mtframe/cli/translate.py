@@ -1,9 +1,7 @@
 """`mtframe translate`."""
 
-import io
-import json
-import sys
-from typing import Annotated, cast
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -22,6 +20,24 @@ from mtframe.command import (
 
 def translate(
     model: ModelPath,
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A document or a file of lines. [default: standard input]"),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write. [default: standard output]")
+    ] = None,
+    format_name: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            help="lines, or a file plugin such as po or html. [default: by suffix, else by content]",
+        ),
+    ] = None,
+    min_confidence: Annotated[
+        float, typer.Option(min=0, max=1, metavar="P", help="Leave weaker strings untranslated.")
+    ] = 0.0,
     nbest: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Up to N translations each, as Moses n-best lines.")
     ] = None,
@@ -36,22 +52,11 @@ def translate(
     jobs: Jobs = None,
     quiet: Quiet = False,
 ) -> None:
-    """Translate standard input to standard output, one line for each line, as the lines arrive."""
-    from mtframe.formats.lines import stream_lines
+    """Translate a document, or lines as they arrive: one line for each line."""
+    from mtframe.cli.translating import Job
     from mtframe.store.loading import open_model
 
     with reporting(jobs, quiet, bars=False) as workers:
-        system = open_model(model, plugin or (), settings or (), disable or (), glossary)
-        stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
-        index = 0
-        for lines in stream_lines(stdin, "Standard input", encoding, "Name its encoding with --encoding."):
-            for translations in system.nbest_lists(lines, nbest or 1, workers):
-                if as_json:
-                    others = {"nbest": [each.as_dict() for each in translations]} if nbest else {}
-                    print(json.dumps(translations[0].as_dict() | others, ensure_ascii=False))
-                elif nbest:
-                    print("\n".join(system.nbest_line(index, each) for each in translations))
-                else:
-                    print(translations[0].text)
-                index += 1
-            sys.stdout.flush()
+        job = Job(file, out, format_name, plugin or [], encoding, min_confidence, nbest, as_json)
+        job.check()
+        job.run(open_model(model, plugin or (), settings or (), disable or (), glossary), workers)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from mtframe.contracts.files import UserFile
 from mtframe.errors import MtframeError
-from mtframe.formats.lines import COMPRESSED_SUFFIXES, SET_ENCODING, normalize, read_lines
-from mtframe.registry import kinds
+from mtframe.formats.lines import COMPRESSED_SUFFIXES, SET_ENCODING, normalize, read_blocks, read_lines
+from mtframe.registry.file_formats import by_suffix, file_formats, recognized, suffix_of, uncompressed
 from mtframe.registry.plugin_class import PluginClass
 from mtframe.registry.registry import Registry
 from mtframe.values.segments import Entry
@@ -20,14 +20,19 @@ log = logging.getLogger(__name__)
 
 def corpus_formats(registry: Registry | None = None) -> dict[str, PluginClass]:
     """By suffix. Where two want one, the built-in keeps it."""
-    formats = sorted((registry or Registry()).of_kind(kinds.FILE), key=lambda each: each.is_built_in)
-    return {suffix: each for each in formats if each.cls.is_corpus() for suffix in each.cls.suffixes}
+    return by_suffix(each for each in file_formats(registry) if each.cls.is_corpus())
+
+
+def corpus_format(path: Path, registry: Registry | None = None) -> PluginClass | None:
+    """By the file's suffix, or else by how it starts."""
+    formats = [each for each in file_formats(registry) if each.cls.is_corpus()]
+    return by_suffix(formats).get(suffix_of(path)) or recognized(formats, next(read_blocks(path), b""))
 
 
 def corpus_files(path: Path, source: str, target: str, registry: Registry | None = None) -> list[Path]:
     """One bilingual file, or the source and the target file that have `path` as their prefix."""
     suffixes = corpus_formats(registry)
-    if _suffix(path) in suffixes and (found := _existing(path)):
+    if suffix_of(path) in suffixes and (found := _existing(path)):
         return [found]
     sides = [Path(f"{path}.{language}") for language in (source, target)]
     files = [file for side in sides if (file := _existing(side))]
@@ -36,21 +41,23 @@ def corpus_files(path: Path, source: str, target: str, registry: Registry | None
     if files:
         missing = next(side for side in sides if not _existing(side))
         raise MtframeError(f"There is {files[0]}, but no {missing}. {_suggestion(missing, files)}".strip())
+    if (found := _existing(path)) and corpus_format(found, registry):
+        return [found]
     if path.is_file():
         raise MtframeError(
             f"{path} is not a bilingual file ({', '.join(suffixes)}). For a file in each language, "
             f"such as train.{source} and train.{target}, give their path without the language: train."
         )
-    wanted = path if _suffix(path) in suffixes else f"{sides[0]} and {sides[1].name}"
+    wanted = path if suffix_of(path) in suffixes else f"{sides[0]} and {sides[1].name}"
     raise MtframeError(f"Cannot find {wanted}. {_suggestion(path, [], (source, target))}".strip())
 
 
 def corpus_name(path: Path, *languages: str, registry: Registry | None = None) -> str:
     """`corpus/test`, `test.zh.gz` and `test.tmx` are all `test`. Without languages, two letters are one."""
-    path = _uncompressed(path)
+    path = uncompressed(path)
     ending = path.suffix[1:]
     is_language = ending in (*languages, "txt", "src") if languages else re.fullmatch("[a-z]{2}", ending)
-    return path.stem if is_language or _suffix(path) in corpus_formats(registry) else path.name
+    return path.stem if is_language or suffix_of(path) in corpus_formats(registry) else path.name
 
 
 def read_pairs(
@@ -77,18 +84,19 @@ def read_entries(
 
 
 def _bilingual(file: UserFile, registry: Registry | None) -> Iterator[Entry]:
-    formats = corpus_formats(registry)
-    plugin_class = formats.get(_suffix(file.path))
+    plugin_class = corpus_format(file.path, registry)
     if plugin_class is None:
-        raise MtframeError(f"{file.path} is not a bilingual file. Its name must end in {', '.join(formats)}.")
+        suffixes = ", ".join(corpus_formats(registry))
+        raise MtframeError(f"{file.path} is not a bilingual file. Its name must end in {suffixes}.")
     read = skipped = 0
     with plugin_class.blamed(f"reading {file.path}"):
         for entry in plugin_class.cls().entries(file):
             if entry is None:
                 skipped += 1
-            else:
-                read += 1
-                yield Entry(*entry)
+                continue
+            entry = Entry(*entry)
+            read += entry.trains
+            yield entry
     if not read:
         raise MtframeError(f"{file.path} holds no finished translations. Check that it is the right file.")
     if skipped:
@@ -122,14 +130,6 @@ def _lines(count: int) -> str:
     return "1 line" if count == 1 else f"{count} lines"
 
 
-def _uncompressed(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
-
-
-def _suffix(path: Path) -> str:
-    return _uncompressed(path).suffix.lower()
-
-
 def _existing(path: Path) -> Path | None:
     candidates = (Path(f"{path}{suffix}") for suffix in ("", *COMPRESSED_SUFFIXES))
     return next((candidate for candidate in candidates if candidate.is_file()), None)
@@ -146,7 +146,7 @@ def _suggestion(path: Path, taken: Sequence[Path], languages: Sequence[str] = ()
     if path.is_dir():
         return f"{path} is a folder: add the name that the files in it start with."
     prefixes = {
-        bare.stem if (bare := _uncompressed(entry)).suffix[1:] in languages else entry.name
+        bare.stem if (bare := uncompressed(entry)).suffix[1:] in languages else entry.name
         for entry in entries
     }
     close = get_close_matches(path.name, sorted(prefixes), n=1, cutoff=0.5)

@@ -10,11 +10,13 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
 from mtframe.errors import MtframeError
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+# In characters. Splitting a line into words takes some 25 times its size.
+MAX_LINE = 1_000_000
 _BLOCK = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,6 +31,13 @@ _WESTERN = ("windows-1252", "iso8859-15")
 # UTF-8's accented letters and typographic quotes, as they look when they are read as Windows-1252.
 _TRAIL = bytes(range(0x80, 0xC0)).decode("cp1252", "ignore")
 _GARBLED = re.compile(f"Ã(?:(?<=[a-z]Ã)[{_TRAIL}]|[{_TRAIL}][a-z])|â€[{_TRAIL}]")
+
+
+class Piece(NamedTuple):
+    """Some of a file's text."""
+
+    text: str
+    codec: str  # that decoded it
 
 
 def normalize(line: str) -> str:
@@ -65,12 +74,28 @@ def read_blocks(path: Path) -> Iterator[bytes]:
 
 def read_lines(path: Path, encoding: str = "utf-8", remedy: str = SAVE_AS_UTF8) -> Iterator[str]:
     """The lines without their ends, not yet normalised. `remedy` ends the message about undecodable bytes."""
-    return _split(_decode(read_blocks(path), str(path), encoding, remedy))
+    groups = _split_groups(decode(read_blocks(path), str(path), encoding, remedy), str(path))
+    return (line for lines in groups for line in lines)
 
 
 def stream_lines(stream: io.BufferedIOBase, name: str, encoding: str, remedy: str) -> Iterator[list[str]]:
     """The lines of a pipe or terminal, in the groups in which they arrive."""
-    return _split_groups(_decode(iter(lambda: stream.read1(_BLOCK), b""), name, encoding, remedy))
+    return block_lines(stream_blocks(stream), name, encoding, remedy)
+
+
+def stream_blocks(stream: io.BufferedIOBase) -> Iterator[bytes]:
+    return iter(lambda: stream.read1(_BLOCK), b"")
+
+
+def block_lines(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> Iterator[list[str]]:
+    """For each block, the lines that end in it."""
+    return _split_groups(decode(blocks, name, encoding, remedy), name)
+
+
+def unmarked(start: bytes) -> bytes:
+    """The start of a file as UTF-8, if a byte-order mark says what it is."""
+    codec = next((codec for mark, codec in _MARKS if start.startswith(mark)), None)
+    return start.decode(codec, "ignore").encode() if codec else start
 
 
 def check_encoding(encoding: str) -> str:
@@ -81,7 +106,7 @@ def check_encoding(encoding: str) -> str:
     return encoding
 
 
-def _decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> Iterator[str]:
+def decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> Iterator[Piece]:
     """A byte-order mark overrules `encoding`, and so does UTF-8: one key serves all of a corpus's files."""
     block = _first_block(blocks)
     encoding = _starting_encoding(block, check_encoding(encoding))
@@ -101,7 +126,7 @@ def _decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> I
             fault = f"is UTF-8, while other lines are {encoding}"
             remedy = "Convert those to UTF-8."
         line += text.count("\n")
-        yield text
+        yield Piece(text, encoding)
         if fault:
             raise MtframeError(f"{name}, line {line} {fault}. {remedy}")
         if not block:
@@ -167,23 +192,27 @@ def _before_fault(decoder: codecs.IncrementalDecoder, state: tuple[bytes, int], 
     return "".join(pieces)
 
 
-def _split_groups(texts: Iterator[str]) -> Iterator[list[str]]:
-    pending: list[str] = []
-    seen_lf = False
-    for text in texts:
-        pending.append(text)
-        if "\n" in text:
-            *lines, rest = "".join(pending).split("\n")
-            pending = [rest]
-            seen_lf = True
-            yield [line.removesuffix("\r") for line in lines]
-    rest = "".join(pending)
+def _split_groups(pieces: Iterator[Piece], name: str) -> Iterator[list[str]]:
+    """Lines end at CR only in a file that has no LF, or none within the length of a line."""
+    rest = ""
+    done = 0
+    ends_at_cr = False
+    for text, _ in pieces:
+        rest += text
+        ends_at_cr = ends_at_cr or (not done and len(rest) > MAX_LINE and "\n" not in rest)
+        if "\n" not in text and len(rest) <= MAX_LINE:
+            continue
+        # A CR at the very end may be the first half of a CRLF.
+        *lines, rest = re.split(r"\r?\n|\r(?!\Z)", rest) if ends_at_cr else rest.split("\n")
+        if max(map(len, [*lines, rest])) > MAX_LINE:
+            fitting = next(index for index, line in enumerate([*lines, rest]) if len(line) > MAX_LINE)
+            yield [line.removesuffix("\r") for line in lines[:fitting]]
+            raise MtframeError(
+                f"{name}, line {done + fitting + 1} has more than {MAX_LINE:,} characters, which is the limit. "
+                "Put each sentence on a line of its own."
+            )
+        done += len(lines)
+        yield [line.removesuffix("\r") for line in lines]
     if rest:
-        # Only a file with no LF at all has lines that end at CR.
         rest = rest.removesuffix("\r")
-        yield [rest] if seen_lf else rest.split("\r")
-
-
-def _split(texts: Iterator[str]) -> Iterator[str]:
-    for lines in _split_groups(texts):
-        yield from lines
+        yield rest.split("\r") if ends_at_cr or not done else [rest]

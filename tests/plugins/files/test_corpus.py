@@ -74,15 +74,6 @@ FILES = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, source="de", target="en", encoding="utf-8"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return list(read_pairs(corpus_files(tmp_path / name, source, target), source, target, encoding))
-
-    return read
-
-
 def write(folder, **files):
     paths = [folder / name.replace("_", ".") for name in files]
     for path, content in zip(paths, files.values(), strict=True):

@@ -1,0 +1,86 @@
+"""Translating a user's document or lines: holding back what is too weak, and counting what came from where."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+
+from mtframe.contracts.files import UserFile
+from mtframe.errors import MtframeError
+from mtframe.formats.documents import is_exact, with_edges
+from mtframe.registry.plugin_class import PluginClass
+from mtframe.translation.frontend import LineTooLongError
+from mtframe.translation.system import System
+from mtframe.values.segments import Segment
+from mtframe.values.translation import Translation
+from mtframe.values.workers import Workers
+
+EMPTY = "left empty"
+_OUTCOMES = ("exact", "repaired", "new", EMPTY)
+
+
+@attrs.define
+class Tally:
+    """Decides whether a translation is used, and counts it."""
+
+    min_confidence: float = 0.0
+    counts: Counter[str] = attrs.Factory(Counter)
+
+    def __str__(self) -> str:
+        return ", ".join(f"{self.counts[outcome]} {outcome}" for outcome in _OUTCOMES)
+
+    def admits(self, translation: Translation) -> bool:
+        is_strong = not self.min_confidence or _confidence(translation) >= self.min_confidence
+        self.counts[_origin(translation) if is_strong else EMPTY] += 1
+        return is_strong
+
+    def take_back(self, translation: Translation) -> None:
+        self.counts[_origin(translation)] -= 1
+        self.counts[EMPTY] += 1
+
+
+def translated_document(
+    system: System, path: Path, file_format: PluginClass, encoding: str, tally: Tally, workers: Workers
+) -> bytes:
+    def translate(segments: Sequence[Segment]) -> list[Translation | None]:
+        distinct = list(dict.fromkeys(segments))
+        lists = workers.track(system.nbest_lists(distinct, 1, workers), "Translating", len(distinct))
+        best = {segment: _padded(each[0], segment) for segment, each in zip(distinct, lists, strict=True)}
+        return [best[segment] if tally.admits(best[segment]) else None for segment in segments]
+
+    with file_format.blamed(f"translating {path}"):
+        plugin = file_format.cls()
+        try:
+            content = plugin.translated(UserFile(path, *system.languages, encoding), translate)
+        except LineTooLongError as error:
+            raise LineTooLongError(f"{path}: {error}") from None
+        if not isinstance(content, bytes):
+            raise TypeError(f"it must return bytes, not {type(content).__name__}")
+        for translation in getattr(plugin, "unused", ()):
+            tally.take_back(translation)
+    return content
+
+
+def _padded(translation: Translation, segment: Segment) -> Translation:
+    if is_exact(translation):
+        return translation
+    return translation.changed(with_edges(translation.text, segment.text))
+
+
+def _origin(translation: Translation) -> str:
+    origin = translation.notes.get("origin")
+    return str(origin) if origin in ("exact", "repaired") else "new"
+
+
+def _confidence(translation: Translation) -> float:
+    confidence = translation.notes.get("confidence", translation.notes.get("probability"))
+    if confidence is not None:
+        return float(confidence)
+    # What was looked up or only copied needed no search.
+    if is_exact(translation) or not translation.source_words:
+        return 1.0
+    raise MtframeError(
+        "--min-confidence: this model gives its translations no confidence. Leave the option out, or train the "
+        "model with [lines.confidence] in its config and with a tuning set."
+    )
