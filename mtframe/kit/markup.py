@@ -45,6 +45,11 @@ def split_markup(line: str) -> list[str]:
     return parts
 
 
+def markup_spans(line: str) -> list[tuple[int, int]]:
+    """Where each piece of markup starts and ends."""
+    return [match.span() for match in _MARKUP.finditer(line)]
+
+
 def is_markup(word: str) -> bool:
     return not word.isalnum() and _MARKUP.fullmatch(word.replace(SPACE, " ")) is not None
 
