@@ -58,7 +58,9 @@ class Confidence(LineStep):
             for segment, found in zip(segments, lists, strict=True)
         ]
 
-    def _judged(self, segment: Segment, translation: Translation, rivals: Sequence[Translation]) -> Translation:
+    def _judged(
+        self, segment: Segment, translation: Translation, rivals: Sequence[Translation]
+    ) -> Translation:
         from .clues import clues
 
         if translation.notes.get("origin") == "exact":

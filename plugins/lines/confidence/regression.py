@@ -36,7 +36,9 @@ class Regression:
     @staticmethod
     def fitted(examples: Sequence[Mapping[str, float]], outcomes: Sequence[float]) -> "Regression":
         if len(examples) < FEWEST_EXAMPLES:
-            return Regression(0.0, _UNCALIBRATED, dict.fromkeys(_UNCALIBRATED, 0), dict.fromkeys(_UNCALIBRATED, 1))
+            return Regression(
+                0.0, _UNCALIBRATED, dict.fromkeys(_UNCALIBRATED, 0), dict.fromkeys(_UNCALIBRATED, 1)
+            )
         # A sparse feature that few translations have would only add noise.
         counts = Counter(name for example in examples for name in example)
         names = sorted(name for name, count in counts.items() if 2 * count > len(examples))

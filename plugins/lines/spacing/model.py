@@ -50,7 +50,9 @@ def count_gaps(pairs: Sequence[tuple[str, str]]) -> Counts:
     for gap in gaps:
         for context in (*gap.marks, gap.shapes, gap.with_source):
             counts[context][gap.written] += 1
-    telling = {gap.pair for gap in gaps if counts[gap.shapes][gap.written] < REGULAR * counts[gap.shapes].total()}
+    telling = {
+        gap.pair for gap in gaps if counts[gap.shapes][gap.written] < REGULAR * counts[gap.shapes].total()
+    }
     for gap in gaps:
         for context in gap.particular if gap.pair in telling else ():
             counts[context][gap.written] += 1

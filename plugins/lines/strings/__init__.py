@@ -1,10 +1,10 @@
 """Keeping all of a string that is not words: its codes, numbers, punctuation, case and layout.
 
-    frames.py     cuts a string into the pieces to translate, and puts it together again
-    pieces.py     what the system is shown of a piece, and how that is undone
-    faults.py     what a translation must not do
-    attempts.py   translating a piece again, more strictly, until it has no fault
-    habits.py     what is learnt from the user's data
+frames.py     cuts a string into the pieces to translate, and puts it together again
+pieces.py     what the system is shown of a piece, and how that is undone
+faults.py     what a translation must not do
+attempts.py   translating a piece again, more strictly, until it has no fault
+habits.py     what is learnt from the user's data
 """
 
 from collections.abc import Sequence

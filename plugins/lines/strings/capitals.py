@@ -33,4 +33,6 @@ def _usual_form(word: str, vocabulary: Vocabulary, language: str) -> str:
     """Frequent words have low ids."""
     small = lower(word, language)
     forms = (word, small, upper(small[0], language) + small[1:])
-    return min((form for form in forms if vocabulary[form] != UNKNOWN), key=vocabulary.__getitem__, default=word)
+    return min(
+        (form for form in forms if vocabulary[form] != UNKNOWN), key=vocabulary.__getitem__, default=word
+    )

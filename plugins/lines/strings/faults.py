@@ -51,9 +51,13 @@ def _breaks_codes(piece: Piece, source: Sequence[str], target: Sequence[str]) ->
     tags = {mask.token for mask in piece.masks.all if mask.is_tag}
     unnumbered = {mask.token for mask in piece.masks.all if mask.is_unnumbered}
     for ordered in (tags, unnumbered):
-        if [each for each in source[1::2] if each in ordered] != [each for each in target[1::2] if each in ordered]:
+        if [each for each in source[1::2] if each in ordered] != [
+            each for each in target[1::2] if each in ordered
+        ]:
             return True
-    return any(had and not has for had, has in zip(_enclosed(source, tags), _enclosed(target, tags), strict=True))
+    return any(
+        had and not has for had, has in zip(_enclosed(source, tags), _enclosed(target, tags), strict=True)
+    )
 
 
 def _enclosed(parts: Sequence[str], tags: set[str]) -> list[bool]:
@@ -74,7 +78,8 @@ def _changes_numbers(source: str, target: str, units: Sequence[str], translation
     if not values("; ".join(numbers)) <= values(target):
         return True
     return not values(target) <= values(source) and any(
-        not any(map(str.isalpha, phrase["source"])) and not values(phrase["target"]) <= values(phrase["source"])
+        not any(map(str.isalpha, phrase["source"]))
+        and not values(phrase["target"]) <= values(phrase["source"])
         for phrase in translation.phrases
     )
 

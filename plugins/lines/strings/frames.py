@@ -1,7 +1,7 @@
 """A string as a frame that stays, around runs of text that are translated.
 
-    "  Save\\tCtrl+S"                         "  ", Run("Save"), "\\t", Run(Code("Ctrl+S"))
-    "Add {n, plural, other {# files}}"       Run("Add ", Frame("{n, plural, other {", Run(#, " files"), "}}"))
+"  Save\\tCtrl+S"                         "  ", Run("Save"), "\\t", Run(Code("Ctrl+S"))
+"Add {n, plural, other {# files}}"       Run("Add ", Frame("{n, plural, other {", Run(#, " files"), "}}"))
 """
 
 import re
@@ -90,7 +90,9 @@ class Frame:
         for renderings in chosen:
             text = self._text(renderings)
             parts = [rendering.translation for rendering in renderings.values()]
-            distinct.setdefault(text, parts[0].changed(text) if len(parts) == 1 else Translation.joined(text, parts))
+            distinct.setdefault(
+                text, parts[0].changed(text) if len(parts) == 1 else Translation.joined(text, parts)
+            )
         return list(distinct.values())
 
     def _text(self, renderings: Mapping[Run, Rendering]) -> str:

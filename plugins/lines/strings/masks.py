@@ -23,7 +23,9 @@ class Mask(NamedTuple):
 class Masks:
     """When `strict`, all that must keep its order becomes a tag, across which the search moves no word."""
 
-    def __init__(self, codes: Sequence[str], stand_ins: Sequence[str], known: Vocabulary, strict: bool) -> None:
+    def __init__(
+        self, codes: Sequence[str], stand_ins: Sequence[str], known: Vocabulary, strict: bool
+    ) -> None:
         self.all: list[Mask] = []
         self._known = known
         self._taken = set(codes)

@@ -13,7 +13,9 @@ NUMBER = re.compile(
 _DIGITS = re.compile(r"\d+")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f.,'’\u066c](?=\d{3}(?!\d))")
 _FOLLOWER = re.compile(r" ?([A-Za-zÀ-\u052f]+|\w)")
-_WELL_FORMED = re.compile(r"(?:[1-9]\d{0,2}(?P<group>\D)\d{3}(?:(?P=group)\d{3})*|\d+)(?:(?P<point>[.,])\d+)?")
+_WELL_FORMED = re.compile(
+    r"(?:[1-9]\d{0,2}(?P<group>\D)\d{3}(?:(?P=group)\d{3})*|\d+)(?:(?P<point>[.,])\d+)?"
+)
 
 
 def values(text: str) -> Counter[str]:

@@ -79,7 +79,9 @@ class Piece:
     def _outside_masks(self, text: str, change: Callable[[str], str], terms: Sequence[str] = ()) -> str:
         parts = self.masks.split(text)
         for index in range(0, len(parts), 2):
-            around = re.split(f"({'|'.join(map(re.escape, terms))})", parts[index]) if terms else [parts[index]]
+            around = (
+                re.split(f"({'|'.join(map(re.escape, terms))})", parts[index]) if terms else [parts[index]]
+            )
             around[::2] = map(change, around[::2])
             parts[index] = "".join(around)
         return "".join(parts)
@@ -120,7 +122,9 @@ class Piece:
             )
 
     def _hide_quotes(self) -> None:
-        blanked = "".join("x" * len(part) if at % 2 else part for at, part in enumerate(self.masks.split(self.text)))
+        blanked = "".join(
+            "x" * len(part) if at % 2 else part for at, part in enumerate(self.masks.split(self.text))
+        )
         for opener, closer in reversed(quotations(blanked)):
             first, second = self._quote_marks(self.text[opener], self.text[closer])
             inside = self.text[opener.stop : closer.start]
@@ -141,7 +145,9 @@ class Piece:
             return text
         copied = set(NUMBER.findall(self.text))
         signs = self.habits.separators
-        return NUMBER.sub(lambda found: reformatted(found[0], signs) if found[0] in copied else found[0], text)
+        return NUMBER.sub(
+            lambda found: reformatted(found[0], signs) if found[0] in copied else found[0], text
+        )
 
 
 def _wrap(parts: list[str], share: float, wrap: str) -> None:

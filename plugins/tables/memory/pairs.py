@@ -40,7 +40,9 @@ class Pair(NamedTuple):
             return None
         first = min(linked)
         last = max(linked)
-        is_shared = any(first <= target <= last and not start <= source < end for source, target in self.links)
+        is_shared = any(
+            first <= target <= last and not start <= source < end for source, target in self.links
+        )
         return None if is_shared else (first, last + 1)
 
 
@@ -106,7 +108,9 @@ class Pairs:
     def nearest(self, sentences: Text, least: float, count: int) -> list[list[Match]]:
         queries = sentences.ids(self._source.vocabulary)
         queries = Ragged(np.ascontiguousarray(queries.values, np.int32), queries.bounds)
-        rows, similarities = nearest(queries, self._source.tokens, self._postings, float(least), count, BUDGET)
+        rows, similarities = nearest(
+            queries, self._source.tokens, self._postings, float(least), count, BUDGET
+        )
         return [
             [Match(*match) for match in zip(*each, strict=True) if match[0] != NO_ROW]
             for each in zip(rows.tolist(), similarities.tolist(), strict=True)
