@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from mtframe import aliases
 from mtframe._names import LazyNames
 
+__version__ = "0.2.0"
+
 aliases.install()
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     )
     from mtframe.contracts.files import FileFormat, TranslateSegments, UserFile
     from mtframe.contracts.hosts import Executor, ModelFormat
+    from mtframe.contracts.learner import Learner, LinkedPair
     from mtframe.contracts.lines import LineStep, Translate
     from mtframe.contracts.metric import Metric, Objective
     from mtframe.contracts.plugin import Plugin, option
@@ -38,8 +41,12 @@ if TYPE_CHECKING:
     from mtframe.contracts.training import Corpus, TrainingContext
     from mtframe.errors import MtframeError, PluginError, nearest
     from mtframe.hookspecs import hookimpl
-    from mtframe.report.runs import run
-    from mtframe.store.loading import load
+    from mtframe.learning.corrections import Correction
+    from mtframe.library.aligning import align
+    from mtframe.library.language_model import LanguageModel
+    from mtframe.library.running import AblationResult, ablate, load, run, train
+    from mtframe.library.scoring import score
+    from mtframe.training.result import RunResult
     from mtframe.translation.system import System
     from mtframe.values.export import MosesExport, MosesLine
     from mtframe.values.nbest import Hypothesis, NBestLists, Weights

@@ -16,6 +16,11 @@ def _table() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
+def reserved_names() -> list[str]:
+    """Of built-in plugins, which no outside one may take."""
+    return list(_table()["reserved"])
+
+
 class _Alias(ModuleType):
     """An old module. Its names are those of the modules that took its place, to read and to set."""
 

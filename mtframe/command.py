@@ -54,6 +54,7 @@ def reporting(jobs: int | None, quiet: bool, bars: bool = True) -> Iterator["Wor
         logging.getLogger().addHandler(handler)
         stack.callback(logging.getLogger().removeHandler, handler)
         for name in ("mtframe", "mtframe_plugins"):
+            stack.callback(logging.getLogger(name).setLevel, logging.getLogger(name).level)
             logging.getLogger(name).setLevel(logging.WARNING if quiet else logging.INFO)
         progress = stack.enter_context(_bars()) if bars and not quiet and sys.stderr.isatty() else None
         yield Workers(jobs or available_cores(), progress)

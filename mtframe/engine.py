@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from mtframe.config.config import Config
     from mtframe.config.sections import General
     from mtframe.corpus.data import Data, Row
+    from mtframe.library.aligning import apply_aligner, choose_aligner, fit_aligner
     from mtframe.registry import kinds
     from mtframe.registry.components import LOADED_FROM, Component, LoadedComponent
     from mtframe.registry.kinds import ALIGNER, MANY

@@ -12,6 +12,7 @@ from mtframe.contracts.decoder import Decoder
 from mtframe.contracts.features import Feature, ReorderingModel
 from mtframe.contracts.files import FileFormat
 from mtframe.contracts.hosts import Executor, ModelFormat
+from mtframe.contracts.learner import Learner
 from mtframe.contracts.lines import LineStep
 from mtframe.contracts.metric import Metric
 from mtframe.contracts.preprocessing import Caser, TextStep, Tokenizer
@@ -92,4 +93,10 @@ def mtframe_model_formats() -> Iterable[type[ModelFormat]]:
 @hookspec
 def mtframe_executors() -> Iterable[type[Executor]]:
     """Ways to share a run's work with other machines."""
+    return ()
+
+
+@hookspec
+def mtframe_learners() -> Iterable[type[Learner]]:
+    """Ways to learn from a correction at once."""
     return ()

@@ -12,7 +12,9 @@ def ablate(
     config: ConfigPath,
     toggle: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="A variant with this plugin on if off, and off if on."),
+        typer.Option(
+            metavar="NAME", help="A variant with this plugin on if off, and off if on. A,B toggles both."
+        ),
     ] = None,
     sweep: Annotated[
         list[str] | None, typer.Option(metavar="SECTION.KEY=A,B", help="A variant for each value.")

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+import mtframe
 from mtframe.cli import ablate, plugins, run, translate
 from mtframe.errors import PluginError
 
@@ -79,9 +80,7 @@ app = typer.Typer(name="mtframe", cls=_Commands, no_args_is_help=True, **_LOOK)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(version("mtframe"))
+        print(mtframe.__version__)
         raise typer.Exit
 
 

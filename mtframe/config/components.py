@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from mtframe.config.presets import Preset
-from mtframe.config.sections import Reranking, Tuning
+from mtframe.config.sections import Learning, Reranking, Tuning
 from mtframe.errors import MtframeError, nearest
 from mtframe.registry import kinds
 from mtframe.registry.components import Component
@@ -19,7 +19,10 @@ from mtframe.registry.vetting import VALID_NAME
 
 SIDES = ("source", "target")
 # The keys of a section that are the core's, and not its plugin's.
-_OWN_KEYS = {"tune": tuple(option_fields(Tuning)), "rerank": tuple(option_fields(Reranking))}
+_OWN_KEYS = {
+    section: tuple(option_fields(cls))
+    for section, cls in (("tune", Tuning), ("rerank", Reranking), ("learn", Learning))
+}
 
 
 @attrs.frozen
@@ -111,7 +114,7 @@ class ComponentReader:
         self, name: str, plugin_class: PluginClass, table: Table, section: str, own: tuple[str, ...]
     ) -> Component:
         fields = option_fields(plugin_class.cls)
-        not_the_plugins = {"enabled", "plugin", "use", *_OWN_KEYS["tune"]} - set(fields)
+        not_the_plugins = {"enabled", "plugin", "use", *_OWN_KEYS["tune"], *_OWN_KEYS["learn"]} - set(fields)
         preset = {
             key: value
             for key, value in self.preset.options(name, plugin_class).items()

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from mtframe.config.components import ComponentReader
-from mtframe.config.sections import General, Reranking, Tuning
+from mtframe.config.sections import General, Learning, Reranking, Tuning
 from mtframe.config.tasks import ChosenTask, choose_task
 from mtframe.contracts.task import merged
 from mtframe.corpus.data import Data
@@ -43,6 +43,8 @@ class Config:
     reranker: Component | None
     task: ChosenTask
     metric: Component
+    learning: Learning
+    learner: Component
     # By name, the configs that a run tries in this one's place. There are none, or several.
     candidates: Mapping[str, "Config"] = attrs.field(factory=dict)
 
@@ -178,6 +180,8 @@ def _config(path: Path, table: Table, registry: Registry, task: ChosenTask) -> C
         reranker=reader.reranker() if reranking.enabled else None,
         task=task,
         metric=reader.metric(tuning.metric),
+        learning=reader.own_keys("learn", Learning),
+        learner=reader.one("learn"),
     )
 
 

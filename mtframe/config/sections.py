@@ -61,3 +61,11 @@ class Tuning:
 class Reranking:
     enabled: bool = option(True, "With false, the section is ignored.")
     nbest: int = option(100, "Translations that the second pass chooses among.", minimum=1, maximum=MAX_NBEST)
+
+
+@attrs.frozen
+class Learning:
+    replay: bool = option(
+        False,
+        "Tune the weights of what corrections teach, by translating and learning the tuning set in order.",
+    )

@@ -49,6 +49,8 @@ class Plugin:
     # How an outside plugin joins a preset: by the preset's name, the options that it changes. The key
     # "enabled" takes the place of `default`. The built-in ones stand in their task's table instead.
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    # Plugins that do much the same job hide each other's worth. An ablation also removes a group as a whole.
+    group: ClassVar[str] = ""
     # The `[feature]` lines of a moses.ini that this plugin serves.
     moses_features: ClassVar[tuple[str, ...]] = ()
 

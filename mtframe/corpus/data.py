@@ -131,6 +131,9 @@ class Data:
         """As more training data."""
         return attrs.evolve(self, train=[*self.train, *(self.tune or ())]) if self.train else self
 
+    def with_training_set(self, dataset: Dataset) -> "Data":
+        return attrs.evolve(self, train=[*self.train, dataset])
+
     def read(self, datasets: Sequence[Dataset]) -> list[Row]:
         """A tuning or test set, whole."""
         rows = list(self.rows(datasets))

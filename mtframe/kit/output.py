@@ -1,12 +1,15 @@
 """Writing a user's file so that a failure halfway leaves the old one as it was."""
 
+import bz2
+import gzip
+import lzma
 import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from mtframe.errors import MtframeError
 
@@ -29,6 +32,16 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         raise MtframeError(
             f"Cannot write {path}: {error.strerror or error}. Make room there, or name another place."
         ) from None
+
+
+def compressing(path: Path, file: IO[bytes]) -> AbstractContextManager[Any]:
+    """A stream into the file, compressed if the path ends in .gz, .bz2 or .xz."""
+    if path.suffix == ".gz":
+        # No name or time in the header, so that the same text gives the same bytes.
+        return gzip.GzipFile("", "wb", 4, file, mtime=0)
+    if path.suffix == ".bz2":
+        return bz2.BZ2File(file, "wb")
+    return lzma.LZMAFile(file, "wb", preset=1) if path.suffix == ".xz" else nullcontext(file)
 
 
 def _is_stream(path: Path) -> bool:

@@ -1,6 +1,5 @@
 """A component is a plugin as one system uses it: under a name, with options, and with a model."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,8 @@ from mtframe.registry.plugin_class import PluginClass
 
 # The attribute of a loaded plugin that tells a cluster's workers how to load it too.
 LOADED_FROM = "_mtframe_loaded_from"
-NO_FOLDER = Path(os.devnull)
+# Of a component that has no model. It does not exist.
+NO_FOLDER = Path(__file__).with_name("untrained")
 
 
 @attrs.frozen

@@ -7,6 +7,7 @@ from mtframe.contracts.decoder import Decoder
 from mtframe.contracts.features import Feature, ReorderingModel
 from mtframe.contracts.files import FileFormat
 from mtframe.contracts.hosts import Executor, ModelFormat
+from mtframe.contracts.learner import Learner
 from mtframe.contracts.lines import LineStep
 from mtframe.contracts.metric import Metric
 from mtframe.contracts.preprocessing import Caser, TextStep, Tokenizer
@@ -35,6 +36,7 @@ DECODER = Kind("decoder", Decoder, "mtframe_decoders", '[decoder]\nuse = "{}"')
 TUNER = Kind("tuner", Tuner, "mtframe_rerankers", '[tune]\nuse = "{}"')
 RERANKER = Kind("reranker", Reranker, "mtframe_rerankers", '[rerank]\nuse = "{}"')
 LINES = Kind("lines", LineStep, "mtframe_text", "[lines.{}]")
+LEARNER = Kind("learner", Learner, "mtframe_learners", '[learn]\nuse = "{}"')
 METRIC = Kind("metric", Metric, "mtframe_metrics", '[tune]\nmetric = "{}"')
 MODEL_FORMAT = Kind(
     "model format", ModelFormat, "mtframe_model_formats", "# chosen by the file given as MODEL"
@@ -44,9 +46,9 @@ EXECUTOR = Kind("executor", Executor, "mtframe_executors", "# chosen by the addr
 # A class is of the first kind that fits, so a subclass stands before its base.
 KINDS = (
     TASK, FILE, TOKENIZER, CASER, TEXT, ALIGNER, TABLE, REORDERING, FEATURE, DECODER, TUNER, RERANKER, LINES,
-    METRIC, MODEL_FORMAT, EXECUTOR,
+    LEARNER, METRIC, MODEL_FORMAT, EXECUTOR,
 )  # fmt: skip
 
 # A config's sections that hold any number of plugins, and those that hold the one named by `use`.
 MANY = {"text": TEXT, "tables": TABLE, "features": FEATURE, "reordering": REORDERING, "lines": LINES}
-ONE = {"aligner": ALIGNER, "decoder": DECODER, "tune": TUNER, "rerank": RERANKER}
+ONE = {"aligner": ALIGNER, "decoder": DECODER, "tune": TUNER, "rerank": RERANKER, "learn": LEARNER}

@@ -15,6 +15,7 @@ import attrs
 from mtframe.errors import MtframeError, PluginError
 from mtframe.native.sources import plugin_digest
 from mtframe.registry.kinds import Kind
+from mtframe.registry.live_code import live_digest
 
 BUILT_IN = "mtframe"
 # The origin of a class that a program or a notebook defined itself.
@@ -46,7 +47,7 @@ class PluginClass:
         """Of its module and all that this imports, so that editing a plugin or its helpers trains it again."""
         if self.file:
             return str(self.cls.__module__.rpartition("_")[2])
-        own = [_live_code(self.cls)] if self.origin == IN_PROGRAM else []
+        own = [live_digest(self.cls)] if self.origin == IN_PROGRAM else []
         modules = dict.fromkeys(base.__module__ for base in self.cls.__mro__ if not _is_contract(base))
         return hashlib.sha256(repr([*own, *map(plugin_digest, modules)]).encode()).hexdigest()
 
@@ -88,11 +89,3 @@ def without_colour(text: str) -> str:
 
 def _is_contract(cls: type) -> bool:
     return cls.__module__.startswith("mtframe.contracts.") or cls.__module__ in ("abc", "builtins")
-
-
-def _live_code(cls: type) -> Any:
-    """A notebook has no file, so its class is known by its methods' code and the values that they read."""
-    from mtframe.native.reading import fingerprint
-
-    members = [each for base in cls.__mro__ if not _is_contract(base) for each in vars(base).items()]
-    return [(name, fingerprint(value, set())) for name, value in members if not name.startswith("__")]

@@ -9,6 +9,7 @@ from typing import Any
 import pluggy
 
 from mtframe import hookspecs
+from mtframe.aliases import reserved_names
 from mtframe.contracts.plugin import Plugin
 from mtframe.errors import MtframeError, PluginError, nearest
 from mtframe.native.jit_setting import require_jit
@@ -22,6 +23,8 @@ log = logging.getLogger(__name__)
 
 # A local file, or a class that the calling program defined.
 LocalPlugin = Path | type[Plugin]
+# By name, the latest such classes, so that a model which this process trained also opens in it.
+program_classes: dict[str, type[Plugin]] = {}
 
 
 class Registry:
@@ -31,6 +34,7 @@ class Registry:
         self.failures: dict[str, str] = {}
         self._classes: dict[str, PluginClass] = {}
         self._claims: dict[str, PluginClass] = {}
+        self._displaced: dict[str, PluginClass] = {}
         self._warned: set[str] = set()
         points = importlib.metadata.entry_points(group="mtframe")
         origins = {dist: dist.name for dist in {point.dist for point in points} if dist}
@@ -51,7 +55,9 @@ class Registry:
         )
 
     def of_kind(self, kind: Kind) -> list[PluginClass]:
-        return [each for each in self.plugin_classes() if each.kind is kind]
+        found = [each for each in self.plugin_classes() if each.kind is kind]
+        displaced = [each for each in self._displaced.values() if each.kind is kind]
+        return [*found, *(each for each in displaced if self._classes.get(each.name) not in found)]
 
     def get(self, name: str) -> PluginClass | None:
         self._load_entry_points(name)
@@ -64,6 +70,9 @@ class Registry:
         plugin_class = self.get(name)
         prefix = f"{where}: " if where else ""
         fitting = {kind, TUNER} if kind is RERANKER else {kind}
+        displaced = self._displaced.get(name)
+        if displaced and displaced.kind in fitting and not (plugin_class and plugin_class.kind in fitting):
+            return displaced
         if plugin_class is None:
             if name in self.failures:
                 raise PluginError(self.failures[name])
@@ -90,6 +99,9 @@ class Registry:
         holder = self._classes.get(plugin_class.name)
         if holder and holder.cls is cls:
             return holder
+        if holder and holder.is_built_in and holder.name not in reserved_names():
+            self._give_way(holder)
+            holder = None
         if holder and (holder.file or holder.origin == BUILT_IN):
             raise PluginError(_taken(holder))
         if holder:
@@ -132,7 +144,7 @@ class Registry:
 
     def _add_class(self, cls: type) -> None:
         try:
-            self.add(cls, IN_PROGRAM)
+            program_classes[self.add(cls, IN_PROGRAM).name] = cls
         except PluginError as error:
             raise PluginError(f"The plugin {cls.__name__} {error}") from None
 
@@ -146,9 +158,16 @@ class Registry:
         except (Exception, SystemExit) as error:
             raise PluginError(f"The plugin file {path} {_why(error, name)}") from error
 
+    def _give_way(self, built_in: PluginClass) -> None:
+        """Outside plugins may be older than ours of the same name. Ours is then found only by its kind."""
+        self._displaced[built_in.name] = built_in
+
     def _claim(self, plugin_class: PluginClass) -> None:
         """If two strangers want one name, neither gets it, since either could be the one that was meant."""
         holder = self._claims.setdefault(plugin_class.name, plugin_class)
+        if holder.is_built_in and not plugin_class.is_built_in and holder.name not in reserved_names():
+            self._give_way(holder)
+            holder = self._claims[plugin_class.name] = plugin_class
         if holder is plugin_class:
             self._classes[plugin_class.name] = plugin_class
         elif holder.cls is not plugin_class.cls:

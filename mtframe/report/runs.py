@@ -1,8 +1,7 @@
 """A run or an ablation, with its report."""
 
 import json
-from collections.abc import Iterable, Sequence
-from os import PathLike
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,32 +14,16 @@ from mtframe.report.run_page import run_page
 from mtframe.store.publishing import publishing
 from mtframe.training.executors import on_cluster
 from mtframe.training.result import RunResult
-from mtframe.training.run import claimed, run_experiment
+from mtframe.training.run import claimed, corrections_in, run_experiment
 from mtframe.training.trial import choose
 from mtframe.values.workers import Workers
-
-
-def run(
-    config: str | PathLike[str],
-    out: str | PathLike[str] | None = None,
-    *,
-    jobs: int | None = None,
-    cluster: str | None = None,
-    enable: Iterable[str] = (),
-    disable: Iterable[str] = (),
-    settings: Iterable[str] = (),
-) -> RunResult:
-    """Train, tune and test, as `mtframe run` does with --out, --jobs, --cluster, --with, --without and --set."""
-    checked = Config.read(Path(config), enable, disable, settings)
-    workers = Workers(jobs) if jobs else Workers()
-    return run_config(checked, None if out is None else Path(out), workers, cluster)
 
 
 def run_config(config: Config, out: Path | None, workers: Workers, cluster: str | None = None) -> RunResult:
     out = out or config.path.parent / "run"
     announce(config.task)
     with claimed(out) as store, on_cluster(cluster, [config], store.root, workers) as workers:
-        return run_experiment(choose(config, store, workers), store, out, run_page)
+        return run_experiment(choose(config, store, workers, corrections_in(out)), store, out, run_page)
 
 
 def ablate_config(

@@ -2,17 +2,22 @@
 
 import logging
 from collections.abc import Iterable
-from os import PathLike
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import attrs
 
 from mtframe.errors import MtframeError, nearest
+from mtframe.learning.keeper import Keeper
 from mtframe.registry import kinds
 from mtframe.registry.components import Component
 from mtframe.registry.options import missing_file
+from mtframe.registry.plugin_class import IN_PROGRAM
 from mtframe.registry.registry import LocalPlugin, Registry
 from mtframe.store.changes import with_setting, without
-from mtframe.store.manifest import MANIFEST
+from mtframe.store.manifest import MANIFEST, read_json
 from mtframe.store.model_folder import WEIGHTS, read_model
 from mtframe.store.publishing import await_publishing
 from mtframe.store.steps import Store
@@ -22,17 +27,19 @@ from mtframe.translation.system import System
 from mtframe.values.nbest import Weights
 from mtframe.values.workers import Workers
 
+# A pool's worker gets the system with each task, and should open it once.
+_REOPENED_KEPT = 4
 
-def load(
-    model: str | PathLike[str],
-    *,
-    plugins: Iterable[str | PathLike[str]] = (),
-    settings: Iterable[str] = (),
-    glossary: str | PathLike[str] | None = None,
-) -> System:
-    """Open a run's model folder or a moses.ini, as `mtframe translate` does with --plugin, --set and --glossary."""
-    terms = None if glossary is None else Path(glossary)
-    return open_model(Path(model), map(Path, plugins), settings, glossary=terms)
+
+class Opening(NamedTuple):
+    """All that it takes to open a system, also in another process."""
+
+    path: Path
+    plugins: tuple[LocalPlugin, ...]
+    settings: tuple[str, ...]
+    disable: tuple[str, ...]
+    glossary: Path | None
+    home: Path | None
 
 
 def open_model(
@@ -41,17 +48,57 @@ def open_model(
     settings: Iterable[str] = (),
     disable: Iterable[str] = (),
     glossary: Path | None = None,
+    home: Path | None = None,
 ) -> System:
-    stored, weights = read_spec(path, plugin_files)
+    """`home` is the folder that keeps the model's corrections, if `path` is a copy of it."""
+    opening = Opening(path, tuple(plugin_files), tuple(settings), tuple(disable), glossary, home)
+    stored, weights = read_spec(path, opening.plugins)
     spec = stored
-    for name in disable:
+    for name in opening.disable:
         spec = without(spec, name)
-    for setting in settings:
+    for setting in opening.settings:
         spec = with_setting(spec, setting)
     system = _load_with_glossary(spec, weights, glossary) if glossary else spec.load(weights)
+    key = _key_at(path)
+    keeper = None
     if folder := model_folder_at(path):
         _check_weight_names(system, stored, spec, folder / WEIGHTS)
-    return system
+        keeper = Keeper(system, spec, ((home and model_folder_at(home)) or folder).absolute(), key)
+    classes = [each.cls for _, each in stored if each.plugin_class.origin == IN_PROGRAM]
+    recipe = (_reopened, (_from_anywhere(opening._replace(plugins=(*opening.plugins, *classes))), key))
+    return attrs.evolve(system, keeper=keeper, reopening=lambda: recipe)
+
+
+def _from_anywhere(opening: Opening) -> Opening:
+    return opening._replace(
+        path=opening.path.absolute(),
+        plugins=tuple(each.absolute() if isinstance(each, Path) else each for each in opening.plugins),
+        glossary=opening.glossary and opening.glossary.absolute(),
+        home=opening.home and opening.home.absolute(),
+    )
+
+
+def _key_at(path: Path) -> str:
+    """Changes when the model does."""
+    folder = model_folder_at(path)
+    return str(read_json(folder / MANIFEST).get("key")) if folder else ""
+
+
+def _reopened(opening: Opening, key: str) -> System:
+    if opening.path.exists() and _key_at(opening.path) != key:
+        raise MtframeError(
+            f"{opening.path} has been trained again since this system was pickled. Load it anew."
+        )
+    folder = model_folder_at(opening.path)
+    editable = [folder / WEIGHTS if folder else opening.path, opening.glossary]
+    return _opened(
+        opening, key, tuple(each.stat().st_mtime_ns for each in editable if each and each.exists())
+    )
+
+
+@lru_cache(_REOPENED_KEPT)
+def _opened(opening: Opening, key: str, edited: tuple[int, ...]) -> System:
+    return open_model(*opening)
 
 
 def model_folder_at(path: Path) -> Path | None:

@@ -22,7 +22,9 @@ from mtframe.registry.vetting import VALID_NAME
 MANIFEST = "manifest.json"
 AGAIN = "Copy the model again, or train it again."
 _KINDS = (
-    kinds.MANY | kinds.ONE | {"tokenizers": kinds.TOKENIZER, "casers": kinds.CASER, "metric": kinds.METRIC}
+    kinds.MANY
+    | kinds.ONE
+    | {"tokenizers": kinds.TOKENIZER, "casers": kinds.CASER, "metric": kinds.METRIC, "learner": kinds.LEARNER}
 )
 # In a remembered plugin's folder: the name of its own file, among those of its helpers.
 _MAIN_FILE = "main"

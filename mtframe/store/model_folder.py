@@ -12,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from mtframe.errors import MtframeError
+from mtframe.learning.link_cache import CACHE_PATTERN
 from mtframe.registry import kinds
 from mtframe.registry.components import Component
-from mtframe.registry.registry import LocalPlugin, Registry
+from mtframe.registry.plugin_class import IN_PROGRAM
+from mtframe.registry.registry import LocalPlugin, Registry, program_classes
 from mtframe.registry.vetting import VALID_NAME
 from mtframe.store.checksums import checksum, checksums, first_damage
 from mtframe.store.manifest import (
@@ -69,6 +71,7 @@ def write_model(folder: Path, key: str, spec: SystemSpec, weights: Weights) -> N
         "split_sentences": spec.split_sentences,
         "parts": parts,
         "members": list(spec.members),
+        "trained_corrections": sorted(spec.trained_corrections),
         "files": checksums(folder),
         "trained_weights": [len(stored_weights), zlib.crc32(stored_weights)],
     }
@@ -107,10 +110,18 @@ def read_model(folder: Path, plugin_files: Iterable[LocalPlugin] = (), decodes: 
 
 
 def _spec(folder: Path, manifest: Mapping[str, Any], plugins: list[LocalPlugin], decodes: bool) -> SystemSpec:
-    parts = {"lines": [], "metric": [], **manifest["parts"]}
+    parts = {"lines": [], "metric": [], "learner": [], **manifest["parts"]}
     files = [each for each in plugins if not isinstance(each, type)]
     remembered = (remembered_plugin(entry) for section in SECTIONS for entry in parts[section])
-    registry = Registry([*plugins, *(() if files else filter(None, dict.fromkeys(remembered)))])
+    given = {each.name for each in plugins if isinstance(each, type)}
+    wanted = {
+        entry["plugin"]
+        for section in SECTIONS
+        for entry in parts[section]
+        if entry["distribution"] == IN_PROGRAM
+    }
+    defined = [cls for name, cls in program_classes.items() if name in wanted - given and not files]
+    registry = Registry([*plugins, *defined, *(() if files else filter(None, dict.fromkeys(remembered)))])
     sections = {
         section: [
             component_of(entry, section, folder, registry).at(
@@ -142,6 +153,7 @@ def _spec(folder: Path, manifest: Mapping[str, Any], plugins: list[LocalPlugin],
         max(1, int(manifest["rerank_nbest"])),
         bool(manifest.get("split_sentences", True)),
         {name: read_model(folder / MEMBERS / name, plugins) for name in members},
+        frozenset(manifest.get("trained_corrections", ())),
     )
 
 
@@ -170,7 +182,8 @@ def publish_model(publication: Publication, name: str, key: str, spec: SystemSpe
         return
     place = publication.place(name)
     write_model(place.new, key, spec, weights)
-    keep_users_files(publication, name, place, _written(place.current))
+    caches = {path.name: checksum(path) for path in place.current.glob(CACHE_PATTERN)}
+    keep_users_files(publication, name, place, {**_written(place.current), **caches})
 
 
 def _holds(folder: Path, key: str) -> bool:

@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import mtframe
 from mtframe.errors import MtframeError
 from mtframe.kit.output import replacing
 from mtframe.registry.options import plain
@@ -26,9 +26,8 @@ class Step(NamedTuple):
     folder: Path
 
 
-@cache
 def release() -> str:
-    return version("mtframe")
+    return mtframe.__version__
 
 
 def key_of(inputs: Any) -> str:

@@ -16,6 +16,7 @@ from mtframe.kit.storage import load_array, save_array
 from mtframe.registry import kinds
 from mtframe.registry.components import Component, LoadedComponent
 from mtframe.registry.options import describe_options
+from mtframe.registry.registry import Registry
 from mtframe.training.tuning_text import checked_statistics
 from mtframe.translation.frontend import Frontend
 from mtframe.translation.spec import load_metric
@@ -52,15 +53,33 @@ class Tested(NamedTuple):
 def reported_metrics(config: Config, frontend: Frontend) -> list[LoadedComponent]:
     """The one that the run aims at, and then those that every test reports."""
     others = [
-        load_metric(Component(each.name, each, {}), frontend)
-        for each in config.registry.of_kind(kinds.METRIC)
+        load_metric(each, frontend)
+        for each in standard_metrics(config.registry)
         if each.name != config.metric.name
-        and not any(option["required"] for option in describe_options(each.cls))
     ]
     return [
         load_metric(config.metric, frontend),
         *(each for each in others if each.plugin.is_always_reported()),
     ]
+
+
+def standard_metrics(registry: Registry) -> list[Component]:
+    """All that need no options."""
+    return [
+        Component(each.name, each, {})
+        for each in registry.of_kind(kinds.METRIC)
+        if not any(option["required"] for option in describe_options(each.cls))
+    ]
+
+
+def measured(
+    metric: LoadedComponent, texts: Sequence[str], references: Sequence[Sequence[str]]
+) -> tuple[dict[str, Any], Array]:
+    """Its entries in the results, and each sentence's statistics."""
+    with metric.plugin_class.blamed("scoring"):
+        statistics = checked_statistics(metric.plugin.statistics_all(texts, references), len(texts))
+        score = float(metric.plugin.score(statistics.sum(axis=0)))
+        return {metric.name: score} | metric.plugin.results(score, len(references[0])), statistics
 
 
 def evaluate(
@@ -77,10 +96,8 @@ def evaluate(
     (folder / "translations.txt").write_bytes("".join(text + "\n" for text in texts).encode())
     scores: dict[str, Any] = {}
     for metric in reported_metrics(config, system.frontend):
-        with metric.plugin_class.blamed("scoring"):
-            statistics = checked_statistics(metric.plugin.statistics_all(texts, references), len(rows))
-            score = float(metric.plugin.score(statistics.sum(axis=0)))
-            scores |= metric.plugin.results(score, len(references[0]))
+        results, statistics = measured(metric, texts, references)
+        scores |= results
         save_array(folder, f"metric-{metric.name}", statistics.astype(np.float64))
     scores["sentences"] = len(rows)
     scores |= _unknown_words(system, [each[0] for each in translations])

@@ -4,6 +4,7 @@ A run may train its models more than once. Those that are tuned have seen neithe
 test set. The final ones get the same weights, and may have seen all pairs but those of the user's test sets.
 """
 
+import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,10 +14,12 @@ import attrs
 
 from mtframe.config.config import Config
 from mtframe.contracts.lines import Translate
-from mtframe.corpus.data import Row
+from mtframe.corpus.data import Dataset, Row
 from mtframe.corpus.holding_out import FOLD, Split
 from mtframe.corpus.prepare import Prepared, prepare
 from mtframe.errors import MtframeError
+from mtframe.formats.lines import normalize
+from mtframe.learning.corrections import Correction
 from mtframe.registry.components import Component
 from mtframe.store.steps import Store, key_of
 from mtframe.store.trainer import Trainer, vocabulary_attributes
@@ -24,7 +27,7 @@ from mtframe.training.evaluation import Tested, evaluate, reported_metrics
 from mtframe.training.fitting import Fitting, HeldOut
 from mtframe.training.models import Models, calibrates
 from mtframe.translation.frontend import Frontend
-from mtframe.translation.spec import SystemSpec, WeightedSpec, load_metric
+from mtframe.translation.spec import SIDES, SystemSpec, WeightedSpec, load_metric
 from mtframe.translation.system import System
 from mtframe.values.nbest import Weights
 from mtframe.values.ragged import Ragged
@@ -49,7 +52,10 @@ class Finished(NamedTuple):
 
 
 class Experiment:
-    """`members` are other experiments on the same data, whose systems go into this one's model."""
+    """`members` are other experiments on the same data, whose systems go into this one's model.
+
+    The final models are trained on the `corrections` too.
+    """
 
     def __init__(
         self,
@@ -57,6 +63,7 @@ class Experiment:
         store: Store,
         workers: Workers,
         members: Mapping[str, "Experiment"] | None = None,
+        corrections: Sequence[Correction] = (),
     ) -> None:
         if config.reranker and config.reranker.cls.reads_references:
             name = config.reranker.name
@@ -67,6 +74,7 @@ class Experiment:
         self._store = store
         self._workers = attrs.evolve(workers, memory=config.general.memory_bytes, scratch=store.root)
         self._members = members or {}
+        self._corrections = corrections
         data = config.data
         # These are read first, so that a faulty one is refused before any work.
         tuning_rows = data.read(data.tune or ())
@@ -85,6 +93,16 @@ class Experiment:
         self.models = self._models(
             store, self._unrewritten, (), final=data.test is None or not self._retrains
         )
+
+    def with_tuning_seed(self, seed: int) -> "Experiment":
+        """It shares this one's prepared text, open models and first n-best lists, which no such seed changes."""
+        other = copy.copy(self)
+        # What was cached on it is worked out again.
+        other.__dict__ = {name: value for name, value in vars(self).items() if name not in vars(Experiment)}
+        other.config = attrs.evolve(self.config, tuning=attrs.evolve(self.config.tuning, seed=seed))
+        other._members = {name: each.with_tuning_seed(seed) for name, each in self._members.items()}
+        other._fitting = attrs.evolve(self._fitting, config=other.config)
+        return other
 
     @property
     def prepared(self) -> Prepared:
@@ -121,8 +139,12 @@ class Experiment:
         store = self._store.within("final")
         everything = config.data.with_tuning_set()
         prepared = self._unrewritten
-        if self._retrains:
-            prepared = prepare(config, everything, Split(), store, self._workers)
+        trained_on = everything if self._retrains else config.data
+        if corrected := self._corrected_pairs():
+            everything = everything.with_training_set(corrected)
+            trained_on = trained_on.with_training_set(corrected)
+        if self._retrains or corrected:
+            prepared = prepare(config, trained_on, Split(), store, self._workers)
         # Tuning comes first, so that the steps are done in the order that a reader expects.
         calibrated = self._calibrated
         _ = self._fitting.weights
@@ -130,6 +152,16 @@ class Experiment:
         if _identity(models.prepared, models.spec) == _identity(self.prepared, self.untuned):
             models = self.models
         return self._finished(models, calibrated, {name: each.final for name, each in self._members.items()})
+
+    @cached_property
+    def stored(self) -> Finished:
+        """The final system, with what it needs to learn from corrections."""
+        final, learner = self.final, self._fitting.learner
+        trained = (
+            frozenset(each.digest for each in self._corrections) if self._corrected_pairs() else frozenset()
+        )
+        spec = attrs.evolve(final.spec.with_section("learner", [learner]), trained_corrections=trained)
+        return final._replace(spec=spec, key=key_of([final.key, learner.stamp(), sorted(trained)]))
 
     @property
     def tested(self) -> Finished:
@@ -160,6 +192,25 @@ class Experiment:
         return (
             config.tuning.retrain and bool(config.data.train) and not config.aligner.cls.needs_original_words
         )
+
+    def _corrected_pairs(self) -> Dataset | None:
+        """The corrections as a corpus. Links from a file would not cover them."""
+        data = self.config.data
+        if not self._corrections or not data.train or self.config.aligner.cls.needs_original_words:
+            return None
+        sides = [
+            [normalize(each.source) for each in self._corrections],
+            [normalize(each.target) for each in self._corrections],
+        ]
+
+        def build(folder: Path) -> None:
+            for name, lines in zip(SIDES, sides, strict=True):
+                (folder / f"corrections.{name}").write_text(
+                    "".join(line + "\n" for line in lines), "utf-8-sig"
+                )
+
+        folder = self._store.step("corrections", {"pairs": sides}, build).folder
+        return Dataset("corrections", [folder / f"corrections.{name}" for name in SIDES])
 
     def _check_lengths(self, frontend: Frontend) -> None:
         """An over-long line would else end the run after all its training."""

@@ -1,4 +1,4 @@
-"""The steps that learn from the tuning set: the weights, and the second pass."""
+"""The steps that learn from the tuning set: the weights, the second pass, and the learner's weights."""
 
 import json
 import logging
@@ -18,7 +18,8 @@ from mtframe.registry.components import Component
 from mtframe.store.steps import Store
 from mtframe.store.trainer import vocabulary_attributes
 from mtframe.training.models import Models
-from mtframe.training.tuning import starting_weights, tune
+from mtframe.training.replay import Replay
+from mtframe.training.tuning import decode_round, starting_weights, tune
 from mtframe.training.tuning_text import ScoredLists, TuningText
 from mtframe.translation.search.scorer import Scorer
 from mtframe.translation.spec import load_metric
@@ -43,6 +44,8 @@ class Fitting:
     store: Store
     workers: Workers
     held_out: Sequence[HeldOut]
+    # The lists of the starting weights, once decoded. Fittings that differ only in their seed share them.
+    first_round: list[ScoredLists] = attrs.field(factory=list)
 
     @cached_property
     def tuned(self) -> dict[str, Any]:
@@ -59,9 +62,10 @@ class Fitting:
         tuner = self._tuner_for(sparse)
 
         def build(folder: Path) -> None:
-            weights, rounds = tune(
-                self._texts(shares, config.tuning.nbest), start, tuner, config, self.workers
-            )
+            texts = self._texts(shares, config.tuning.nbest)
+            if not self.first_round:
+                self.first_round.append(decode_round(texts, start, config.tuning.nbest, self.workers, 0))
+            weights, rounds = tune(texts, start, self.first_round[0], tuner, config, self.workers)
             (folder / "tuned.json").write_text(json.dumps({"weights": weights, "rounds": rounds}), "utf-8")
 
         later = {scorer.name for scorer in system.second.scorers}
@@ -109,6 +113,28 @@ class Fitting:
             "reranking": [reranker.identity(), config.metric.identity(), weights, nbest, config.tuning_seed],
         }
         return reranker.at(self.store.step("rerank", inputs, build).folder)
+
+    @cached_property
+    def learner(self) -> Component:
+        """With its weights, if the config asks for a replay and there is a tuning set."""
+        config = self.config
+        models, rows = self.held_out[0]
+        if not (config.learning.replay and config.tuning.enabled and rows and config.decoder.cls.uses_tables):
+            return config.learner
+        weights = self.weights
+
+        def build(folder: Path) -> None:
+            spec = models.spec.with_section("learner", [config.learner])
+            Replay(config, spec, models.system.with_weights(weights), rows, config.tuner, self.workers).tune(
+                folder
+            )
+
+        inputs = {
+            "system": [_searched_with(models, ()), weights, rows],
+            "replay": [each.identity() for each in (config.learner, config.tuner, config.metric)],
+            "seed": config.tuning_seed,
+        }
+        return config.learner.at(self.store.step("learn", inputs, build).folder)
 
     def _texts(self, shares: Sequence[HeldOut], nbest: int) -> list[TuningText]:
         width = max(len(rows[0]) for _, rows in shares)

@@ -26,10 +26,12 @@ class RunResult:
     task: str = ""
     metric: str = ""  # the one that the run aimed at; each test set has a score of that name
     trial: list[dict[str, Any]] = attrs.field(factory=list, repr=False)
+    # What the run warned of. They are not stored.
+    warnings: list[str] = attrs.field(factory=list, eq=False)
 
     def as_json(self) -> str:
         stored = {"format": RESULTS_FORMAT, "mtframe": release()} | attrs.asdict(self)
-        del stored["out"]
+        del stored["out"], stored["warnings"]
         return json.dumps(stored, indent=1, ensure_ascii=False) + "\n"
 
     def _repr_html_(self) -> str:
@@ -41,4 +43,5 @@ class RunResult:
             for name, each in self.test.items()
         ]
         caption = f"{self.out}: the task '{self.task}', tuned for {self.metric}"
-        return html_table(["test set", "sentences", *scores], rows, caption)
+        warnings = html_table(["warnings"], ([each] for each in self.warnings)) if self.warnings else ""
+        return html_table(["test set", "sentences", *scores], rows, caption) + warnings

@@ -11,6 +11,7 @@ import filelock
 from mtframe.corpus.cleaning import check_corpus
 from mtframe.errors import MtframeError
 from mtframe.kit.output import replacing
+from mtframe.learning.corrections import Correction, Corrections
 from mtframe.store.checksums import checksum
 from mtframe.store.model_folder import publish_model
 from mtframe.store.publishing import LOCK, Publication, finish_publishing, publishing
@@ -65,7 +66,7 @@ def run_experiment(
     experiment = chosen.experiment
     corpus = experiment.prepared.counts | _doubted_pairs(experiment, out / "cleaning.tsv")
     seen = _seen_in_training(experiment)
-    final = experiment.final
+    final = experiment.stored
     tests = {name: experiment.test(name) for name in experiment.test_sets}
     result = RunResult(
         out=out,
@@ -73,7 +74,7 @@ def run_experiment(
         steps=store.records,
         tuning=experiment.tuned["rounds"],
         weights=dict(final.load().weights),
-        corpus=corpus,
+        corpus=corpus | _final_counts(experiment),
         task=experiment.config.task.name,
         metric=experiment.config.metric.name,
         trial=chosen.trial,
@@ -85,6 +86,25 @@ def run_experiment(
         publication.write("report.html", page)
         publication.write(RESULTS, result.as_json())
     return result
+
+
+def corrections_in(out: Path) -> list[Correction]:
+    """Those that the folder's model has been taught."""
+    corrections = Corrections(out / MODEL)
+    corrections.refresh()
+    return corrections.in_force()
+
+
+def _final_counts(experiment: Experiment) -> dict[str, int]:
+    """Only where the stored model was trained on more than the tuned one."""
+    stored = experiment.stored
+    if stored.models.prepared.key == experiment.prepared.key:
+        return {}
+    counts = {"final_pairs": stored.models.prepared.counts["pairs"]}
+    if corrections := len(stored.spec.trained_corrections):
+        log.info("The model was trained on its %d corrections too.", corrections)
+        counts["corrections"] = corrections
+    return counts
 
 
 def _doubted_pairs(experiment: Experiment, path: Path) -> dict[str, int]:

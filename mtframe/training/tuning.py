@@ -90,8 +90,20 @@ class Pool:
         return new
 
 
+def decode_round(
+    texts: Sequence[TuningText], weights: Weights, nbest: int, workers: Workers, number: int
+) -> ScoredLists:
+    label = f"Tuning, round {number}"
+    return ScoredLists.concatenate([text.decode(weights, nbest, workers, label) for text in texts])
+
+
 def tune(
-    texts: Sequence[TuningText], start: Weights, tuner: Component, config: Config, workers: Workers
+    texts: Sequence[TuningText],
+    start: Weights,
+    first_round: ScoredLists,
+    tuner: Component,
+    config: Config,
+    workers: Workers,
 ) -> tuple[Weights, list[dict[str, Any]]]:
     """The weights that decoded the tuning set best, the starting ones included, and each round's figures."""
     settings = config.tuning
@@ -103,8 +115,7 @@ def tune(
     for number in range(settings.rounds + 1):
         is_last = number == settings.rounds
         nbest = 1 if is_last else settings.nbest
-        label = f"Tuning, round {number}"
-        scored = ScoredLists.concatenate([text.decode(weights, nbest, workers, label) for text in texts])
+        scored = decode_round(texts, weights, nbest, workers, number) if number else first_round
         added = pool.merge(scored) if pool else len(scored.lists)
         pool = pool or Pool(scored)
         tried.append(weights)
@@ -122,13 +133,13 @@ def tune(
             # Its lists show the learner what to avoid, but a cautious one would not get far from its weights.
             weights = tried[best]
         seed = config.tuning_seed * 1000 + number
-        weights = _learned(tuner, pool.scored.tuning_set(weights, seed, workers, config.registry))
+        weights = learned_weights(tuner, pool.scored.tuning_set(weights, seed, workers, config.registry))
         if weights in tried:
             break
     return tried[int(np.argmax(scores))], history
 
 
-def _learned(tuner: Component, problem: TuningSet) -> dict[str, float]:
+def learned_weights(tuner: Component, problem: TuningSet) -> dict[str, float]:
     with tuner.plugin_class.blamed("learning weights"):
         learned = tuner.create(run_metric=problem.objective.metric).learn(problem)
     fault = tuner.plugin_class.fault

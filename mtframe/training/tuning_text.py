@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from mtframe.contracts.metric import Objective
-from mtframe.contracts.preprocessing import Tokenizer
 from mtframe.contracts.reranker import Reranker, TuningSet
 from mtframe.corpus.data import Row
 from mtframe.kit import bleu
@@ -33,13 +32,10 @@ class ScoredLists(NamedTuple):
     def of(lists: NBestLists, references: Sequence[Text], metric: LoadedComponent) -> "ScoredLists":
         bleu_statistics = bleu.statistics(lists.target, lists.bounds, references)
         plugin = metric.plugin
-        in_pieces = _is_in_pieces(plugin.tokenizer, plugin.tunes_on_letters)
-        if plugin.has_bleu_statistics and not in_pieces:
+        hypotheses = plugin.counted_words(lists.target)
+        if plugin.has_bleu_statistics and hypotheses is lists.target:
             return ScoredLists(lists, references, bleu_statistics, Objective(plugin, bleu_statistics))
-        hypotheses, *words = (
-            Text.from_words(map(plugin.tokenizer.whole_words, text)) if in_pieces else text
-            for text in (lists.target, *references)
-        )
+        words = [plugin.counted_words(each) for each in references]
         with metric.plugin_class.blamed("scoring n-best lists"):
             statistics = checked_statistics(
                 plugin.list_statistics(hypotheses, lists.bounds, words), len(lists)
@@ -74,14 +70,6 @@ def checked_statistics(statistics: Array, rows: int) -> Array:
     if statistics.ndim != 2 or len(statistics) != rows or not np.isfinite(statistics).all():
         raise ValueError("its statistics must be a list of finite numbers, as many for each sentence")
     return statistics
-
-
-def _is_in_pieces(tokenizer: Tokenizer | None, takes_letters: bool) -> bool:
-    if tokenizer is None:
-        return False
-    if tokenizer.spells:
-        return not takes_letters
-    return type(tokenizer).whole_words is not Tokenizer.whole_words
 
 
 class TuningText(NamedTuple):

@@ -21,6 +21,7 @@ from mtframe.values.vocabulary import Vocabulary
 SIDES = ("source", "target")
 SECTIONS = (
     "tokenizers", "casers", "text", "tables", "features", "reordering", "decoder", "rerank", "lines", "metric",
+    "learner",
 )  # fmt: skip
 
 
@@ -38,6 +39,8 @@ class SystemSpec:
     split_sentences: bool = True
     # Other systems, by name, for a line step to combine with this one.
     members: Mapping[str, WeightedSpec] = attrs.field(factory=dict)
+    # The digests of the corrections that its models were trained on.
+    trained_corrections: frozenset[str] = frozenset()
 
     def with_section(self, section: str, components: Sequence[Component]) -> "SystemSpec":
         return attrs.evolve(self, sections={**self.sections, section: components})

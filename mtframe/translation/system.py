@@ -1,9 +1,9 @@
 """A translator: text in, text out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import chain
-from typing import TypeVar, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
 
 import attrs
 import numpy as np
@@ -20,11 +20,15 @@ from mtframe.translation.terms import Terms
 from mtframe.translation.writing import Ranked, written
 from mtframe.values.nbest import NBestLists, Weights
 from mtframe.values.ragged import Array, Ragged
-from mtframe.values.segments import Segment
+from mtframe.values.segments import Entry, Segment
 from mtframe.values.text import Text
 from mtframe.values.translation import Decoded, Translation
 from mtframe.values.vocabulary import Vocabulary
 from mtframe.values.workers import Workers
+
+if TYPE_CHECKING:
+    from mtframe.learning.corrections import Correction
+    from mtframe.learning.keeper import Keeper
 
 # A batch is large enough to hide the interpreter's share, and small enough to keep all workers busy.
 BATCH_SENTENCES = 128
@@ -43,6 +47,8 @@ class SecondPass:
     scorers: Sequence[Scorer] = ()
     reranker: LoadedComponent | None = None
     nbest: int = 1
+    # Of features that joined the system after a Tuner learnt its weights.
+    added_weights: Weights = attrs.field(factory=dict)
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -55,15 +61,24 @@ class System:
     first: FirstPass
     second: SecondPass
     line_steps: Sequence[LoadedComponent] = ()  # the outermost first
+    keeper: "Keeper | None" = None  # of its corrections, if it was opened from a model folder
+    reopening: Callable[[], Any] | None = None  # what `__reduce__` gives
 
     def __repr__(self) -> str:
         return f"System({self.languages[0]!r} to {self.languages[1]!r})"
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A pickle says how to open the system again. Its models are mapped files, which processes share."""
+        return self.reopening() if self.reopening else super().__reduce_ex__(protocol)
+
     @property
     def weights(self) -> Weights:
         """Those that give a translation's score from its features."""
-        reranker = self.second.reranker and self.second.reranker.plugin
-        return reranker.weights if isinstance(reranker, Tuner) else self.first.weights
+        system = self.current()
+        reranker = system.second.reranker and system.second.reranker.plugin
+        if isinstance(reranker, Tuner):
+            return {**reranker.weights, **system.second.added_weights}
+        return system.first.weights
 
     @overload
     def translate(self, line: str | Segment) -> Translation: ...  # type: ignore[overload-overlap]
@@ -96,13 +111,35 @@ class System:
     def translate_segments(self, segments: Sequence[Segment], count: int) -> list[list[Translation]]:
         """One batch, in this thread."""
         check_count(count)
+        if self.keeper:
+            return self.keeper.translate(segments, count)
         return self._through_steps(0, segments, count)
+
+    def learn(self, source: str, target: str, context: str = "") -> None:
+        """From now on the source gives this target, and other lines gain from it. It is kept in the model's folder."""
+        self.learn_all([Entry(source, target, context)])
+
+    def learn_all(self, pairs: Iterable[tuple[str, str] | Entry]) -> None:
+        """In order. If one is faulty, none is learnt."""
+        self._keeper().learn([_entry(pair) for pair in pairs])
+
+    def corrections(self) -> "list[Correction]":
+        """Those in force, the latest last."""
+        return self.keeper.corrections() if self.keeper else []
+
+    def forget(self, which: int | str | None = None) -> "list[Correction]":
+        """Undoes corrections: the one of this number, those of this source, or the latest. Returns them."""
+        return self._keeper().forget(which)
+
+    def current(self) -> "System":
+        """Its passes as they are now, with the table and the features of what it has learnt."""
+        return self.keeper.current() if self.keeper else self
 
     def nbest_line(self, index: int, translation: Translation) -> str:
         """In Moses's format."""
         features = translation.features
         groups = []
-        for scorer in (*self.first.scorers, *(self.second.scorers if self.second.reranker else ())):
+        for scorer in (*self.current().first.scorers, *(self.second.scorers if self.second.reranker else ())):
             values = self._shown_values(scorer, [features.pop(name, 0.0) for name in scorer.names])
             if values:
                 groups.append((scorer.name, values))
@@ -111,7 +148,9 @@ class System:
         return format_line(index, self._shown_text(translation.text), groups, translation.score, spans)
 
     def with_weights(self, weights: Weights) -> "System":
-        return attrs.evolve(self, first=attrs.evolve(self.first, weights=weights))
+        return attrs.evolve(
+            self, first=attrs.evolve(self.first, weights=weights), keeper=None, reopening=None
+        )
 
     def inside(self, position: int, name: str) -> "System":
         """With only the line steps that come after such a one."""
@@ -121,6 +160,13 @@ class System:
     def batches(self, lines: Iterable[str | Segment], count: int) -> Iterator[list[Segment]]:
         size = RESCORED_SENTENCES if self.second.scorers else BATCH_SENTENCES
         return batches(map(_segment, lines), max(count, self.second.nbest), size)
+
+    def _keeper(self) -> "Keeper":
+        if self.keeper is None:
+            raise MtframeError(
+                "This system has no model folder to keep corrections in. Use one that a run made."
+            )
+        return self.keeper
 
     def _shown_values(self, scorer: Scorer, values: list[float]) -> list[float]:
         """In an n-best line. A model format's own System may have other signs, or hide a feature."""
@@ -157,7 +203,7 @@ class System:
         merits = None
         if self.second.reranker:
             lists = with_features(lists, self.second.scorers)
-            merits = reranker_scores(self.second.reranker, lists)
+            merits = reranker_scores(self.second.reranker, lists) + lists.scores(self.second.added_weights)
             rank = np.arange(len(lists)) - lists.bounds[lists.sentence]
             rows = lists.ranking(merits)[rank < count]
             lists = lists.take(rows)
@@ -222,6 +268,14 @@ def _segment(line: object) -> Segment:
         return line
     hint = " For several lines, use translate or translate_all." if isinstance(line, list | tuple) else ""
     raise MtframeError(f"A line to translate must be a string, not {type(line).__name__}.{hint}")
+
+
+def _entry(pair: object) -> Entry:
+    if isinstance(pair, Entry):
+        return pair
+    if not isinstance(pair, list | tuple) or len(pair) != 2:
+        raise MtframeError(f"A correction is a pair of a source and its translation, not {pair!r:.60}.")
+    return Entry(*pair)
 
 
 def _spans(translation: Translation) -> str:

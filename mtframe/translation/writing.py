@@ -31,7 +31,12 @@ def written(
     bounds = lists.bounds.tolist()
 
     def of_sentence(text: str, row: int) -> Translation:
-        return Translation(text, ranked.scores[row], words[row], source_of[row].words, ranked.decoded, row)
+        translation = Translation(
+            text, ranked.scores[row], words[row], source_of[row].words, ranked.decoded, row
+        )
+        if row in spellings:
+            translation.terms = list(spellings[row].values())
+        return translation
 
     def of_line(first: int, stop: int) -> Iterator[Translation]:
         line = sources[first].line

@@ -32,11 +32,11 @@ class Derivation(Protocol):
 class Translation:
     """`text` is for readers. Positions in `phrases` and `alignment` count `source_words` and `words`.
 
-    `notes` holds what line steps added, such as "origin" and "confidence". `Translation(text)` is one that no
-    search made.
+    `notes` holds what line steps added, such as "origin" and "confidence". `terms` are the glossary's, as
+    the text spells them. `Translation(text)` is one that no search made.
     """
 
-    __slots__ = ("_derivation", "notes", "score", "source_words", "text", "words")
+    __slots__ = ("_derivation", "notes", "score", "source_words", "terms", "text", "words")
 
     def __init__(
         self,
@@ -51,6 +51,7 @@ class Translation:
         self.score = score
         self.words = words
         self.source_words = source_words
+        self.terms: Sequence[str] = ()
         self.notes: Mapping[str, Any] = {}
         self._derivation: Derivation = (
             _Stored({}, [], []) if batch is None else _Path(batch, row, source_words)
@@ -65,6 +66,7 @@ class Translation:
             [word for part in parts for word in part.words],
             [word for part in parts for word in part.source_words],
         )
+        whole.terms = [term for part in parts for term in part.terms]
         whole._derivation = _Joined(parts)
         return whole
 
@@ -72,6 +74,7 @@ class Translation:
         """A copy with another text, or with more notes. Notes are JSON values."""
         other = Translation(self.text if text is None else text, self.score, self.words, self.source_words)
         other.notes = {**self.notes, **notes}
+        other.terms = self.terms
         other._derivation = self._derivation
         return other
 

@@ -38,7 +38,9 @@ def check(tmp_path, caplog):
         )
         caplog.clear()
         experiment = Experiment(Config.read(config), Store(tmp_path / "cache"), Workers(1))
-        check_corpus(experiment, tmp_path / "cleaning.tsv")
+        report = tmp_path / "cleaning.tsv"
+        _, listing = check_corpus(experiment.prepared, experiment.tuning_rows, experiment.test_sets, report)
+        report.write_text(listing, "utf-8")
         warnings = [each.getMessage() for each in caplog.records if each.levelname == "WARNING"]
         return [re.sub(re.escape(str(tmp_path)) + ".", "", each) for each in warnings]
 

@@ -175,6 +175,7 @@ HOOKS = {
     "mtframe_files": "tmx",
     "mtframe_model_formats": "moses_ini",
     "mtframe_executors": "dask",
+    "mtframe_learners": "phrase_cache",
 }
 
 
@@ -229,9 +230,7 @@ def per_word(system):
 @pytest.fixture
 def become(tmp_path, monkeypatch):
     """Switches to a user with plugins of their own in their cache."""
-    return lambda user: monkeypatch.setattr(
-        "mtframe.store.model_folder.cache_folder", lambda: tmp_path / user
-    )
+    return lambda user: monkeypatch.setattr("mtframe.store.manifest.cache_folder", lambda: tmp_path / user)
 
 
 def test_an_edited_file_is_trained_and_compiled_again(config, tmp_path, become):

@@ -1,0 +1,1 @@
+"""Corrections: kept in a model's folder, and used at once."""
