@@ -72,13 +72,13 @@ class HmmAligner(Aligner):
         self.target_stems = load_vocabulary(folder / "target.stems")
         sizes = (len(self.source_stems), len(self.target_stems))
         twins = Twins.load(folder, *sizes) if self.identical else None
-        self.model = Model.load(folder, *sizes, self.null_probability, twins)
+        self.hmms = Model.load(folder, *sizes, self.null_probability, twins)
 
     def align(self, corpus: Corpus, workers: Workers) -> Ragged:
         from mtframe.kit.links.grids import align_bitext
 
         bitext = self.stemmed(corpus, workers)
-        return align_bitext(self.model.lexicon, bitext, self.model.infer, self.symmetrize, workers)
+        return align_bitext(self.hmms.lexicon, bitext, self.hmms.infer, self.symmetrize, workers)
 
     def stemmed(self, corpus: Corpus, workers: Workers) -> "Bitext":
         from mtframe.kit.links.grids import Bitext

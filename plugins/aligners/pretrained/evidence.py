@@ -1,0 +1,48 @@
+"""The encoder's opinion of each link, as a factor of the HMMs' translation probabilities.
+
+    evidence(i, j) = sqrt(softmax over i of s(i, j) · softmax over j of s(i, j)),  s = SHARPNESS · cosine
+    cell(i, j) = (t(j | i) + DOUBT) · (evidence(i, j) + DOUBT)
+
+The evidence is near 1 for two words that are each other's nearest, and near 0 for most others, which then lose to
+the null word. Where a word occurs twice the evidence is shared, and the jumps decide. DOUBT keeps either model
+from ruling a link out alone.
+"""
+
+import numpy as np
+from scipy.special import softmax
+
+from mtframe import Array, Corpus, Ragged
+from mtframe.kit.links.grids import Bitext, best_links, look_up
+from mtframe.kit.links.symmetrize import symmetrize
+from mtframe_plugins._hmm.model import Model
+
+from .encoder import Encoder
+
+SHARPNESS = 100
+DOUBT = np.float32(1e-4)
+
+
+def evidence(source: Array, target: Array) -> Array:
+    """(source words, target words), from each sentence's unit vectors."""
+    # einsum adds in one order, whatever the number of BLAS threads.
+    scores = SHARPNESS * np.einsum("id,jd->ij", source, target)
+    return np.asarray(np.sqrt(softmax(scores, axis=0) * softmax(scores, axis=1)))
+
+
+def align_batch(
+    encoder: Encoder, hmms: Model, corpus: Corpus, bitext: Bitext, method: str, batch: tuple[int, int]
+) -> Ragged:
+    sources, targets = (encoder.vectors(list(side.section(*batch))) for side in (corpus.source, corpus.target))
+    matrices = list(map(evidence, sources, targets))
+    if not matrices:
+        return Ragged.from_links([])
+    grids = look_up(hmms.lexicon, bitext.section(*batch))
+    if hmms.twins:
+        hmms.twins.favor(grids)
+    # Forward, a row is a target word.
+    for grid, order in ((grids.forward, "F"), (grids.reverse, "C")):
+        factors = np.concatenate([matrix.ravel(order) for matrix in matrices])
+        grid.cells[:] = (grid.cells + DOUBT) * (factors + DOUBT)
+        grid.null[:] += DOUBT
+    hmms._replace(twins=None).infer(grids)
+    return symmetrize(best_links(grids.forward), best_links(grids.reverse), method)
