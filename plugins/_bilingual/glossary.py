@@ -1,38 +1,52 @@
-"""A glossary: a term, a tab and its translation on each line."""
+"""A glossary: a table of terms and their translations."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mtframe import MtframeError
-from mtframe.formats.lines import normalize, read_lines
+from mtframe.formats.lines import normalize
+from mtframe_plugins._bilingual import sheets
+from mtframe_plugins._bilingual.delimited import detect, read_rows, sample_of
 from mtframe_plugins._bilingual.request import Pair, Request
+from mtframe_plugins._bilingual.tables import Layout, Row, table_entries, width
+
+_NO_HEADER = Layout(0, 0, 1, 2)
 
 
 def read_glossary(path: Path, source: str, target: str, encoding: str = "utf-8") -> list[Pair]:
     """Without a first row that names the two languages, the columns after the second are notes."""
-    terms = []
-    columns = None
-    for number, line in enumerate(read_lines(path, encoding), 1):
-        if not line.strip() or (line.startswith("#") and "\t" not in line):
-            continue
-        cells = [normalize(_unquoted(cell)) for cell in line.split("\t")]
-        if columns is None:
-            first, second = Request(path, source, target, encoding).find(cells)
-            if first is not None and second is not None:
-                columns = first, second
-                continue
-            columns = 0, 1
-        term, translation = (cells[column] if column < len(cells) else "" for column in columns)
-        if not term or not translation:
+    request = Request(path, source, target, encoding)
+    suffixes = {suffix.lower() for suffix in path.suffixes[-2:]}
+    if suffixes & set(sheets.SUFFIXES):
+        return [
+            term
+            for sheet in sheets.read_sheets(request)
+            for term in _terms(sheet.rows, sheet.layout, f"{path}, sheet '{sheet.title}', row ")
+        ]
+    sample = sample_of(request)
+    if not "".join(sample).strip():
+        return []
+    if sample[0].lstrip().startswith("<?xml"):
+        raise MtframeError(f"{path} is XML. Export the glossary as TSV, CSV or XLSX.")
+    delimiter, layout = detect(request, sample, prefers_tabs=".csv" not in suffixes)
+    return list(_terms(read_rows(request, delimiter), layout, f"{path}, line "))
+
+
+def _terms(rows: Iterable[Row], layout: Layout | None, place: str) -> Iterator[Pair]:
+    # Blanked and not dropped, since the layout counts the rows above the header.
+    rows = ((number, [] if _is_note(cells) else cells) for number, cells in rows)
+    for entry in filter(None, table_entries(rows, layout or _NO_HEADER, place)):
+        term = normalize(entry.source)
+        translation = normalize(entry.target)
+        if term and translation:
+            yield term, translation
+        # In a table of many languages, not every term has all of them.
+        elif (term or translation) and (layout is None or layout.width == 2):
             raise MtframeError(
-                f"{path}, line {number} has no {'translation' if term else 'term'}. "
-                "Write a term, a tab, and its translation."
+                f"{entry.place} has no {'translation' if term else 'term'}. "
+                "Write a term and its translation, with a tab between them or in two columns."
             )
-        terms.append((term, translation))
-    return terms
 
 
-def _unquoted(cell: str) -> str:
-    """A spreadsheet writes `12" tyre` as `"12"" tyre"`. Other quotes are text."""
-    inner = cell[1:-1]
-    is_quoted = cell[:1] == cell[-1:] == '"' and '""' in inner and '"' not in inner.replace('""', "")
-    return inner.replace('""', '"') if is_quoted else cell
+def _is_note(cells: list[str]) -> bool:
+    return bool(cells) and (cells[0].strip() == "sep=" or (width(cells) == 1 and cells[0].startswith("#")))

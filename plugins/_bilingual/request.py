@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 Pair = tuple[str, str]
 _KEYS = ("source", "target")
 _ROLES = (
-    {"source", "src", "source text", "source string", "source term", "original", "input", "msgid"},
+    {"source", "src", "source text", "source string", "source term", "term", "original", "input", "msgid"},
     {
         "target",
         "tgt",

@@ -12,7 +12,7 @@ class Csv(FileFormat):
     suffixes = (".csv",)
 
     def entries(self, file: UserFile) -> Iterator[Entry | None]:
+        from mtframe_plugins._bilingual.delimited import read_delimited
         from mtframe_plugins._bilingual.request import Request
-        from mtframe_plugins._bilingual.tables import read_csv
 
-        return (pair and Entry(*pair) for pair in read_csv(Request(*file)))
+        return read_delimited(Request(*file), prefers_tabs=False)

@@ -1,4 +1,4 @@
-"""Columns with tabs between them."""
+"""Columns with tabs between them, or lines of `source ||| target`."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,18 @@ from mtframe import Entry, FileFormat, UserFile
 
 
 class Tsv(FileFormat):
-    """Columns with tabs between them."""
+    """Columns with tabs between them, or lines of `source ||| target`."""
 
     name = "tsv"
     suffixes = (".tsv",)
 
     def entries(self, file: UserFile) -> Iterator[Entry | None]:
+        from mtframe_plugins._bilingual.delimited import read_delimited
         from mtframe_plugins._bilingual.request import Request
-        from mtframe_plugins._bilingual.tables import read_tsv
 
-        return (pair and Entry(*pair) for pair in read_tsv(Request(*file)))
+        return read_delimited(Request(*file), prefers_tabs=True)
+
+    def recognizes(self, start: bytes) -> bool:
+        # The last line may be cut short.
+        lines = start.splitlines()[:-1] or start.splitlines()
+        return {line.split().count(b"|||") for line in lines if line.strip()} == {1}

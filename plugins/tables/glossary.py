@@ -23,7 +23,6 @@ from mtframe import (
     option,
 )
 from mtframe.kit.sentences import first_words
-from mtframe_plugins._bilingual.glossary import read_glossary
 
 MAX_WORDS = 200
 _TERMS = "terms.json"
@@ -47,10 +46,12 @@ class Glossary(PhraseTable):
     # The first word of a sentence matches in more forms.
     context_free = False
 
-    path: Path = option(attrs.NOTHING, "A TSV file: on each line a term, a tab, and its translation.")
+    path: Path = option(attrs.NOTHING, "On each line a term, a tab, and its translation; or CSV or XLSX.")
     encoding: str = option("utf-8", "Of a file that has no byte-order mark.")
 
     def train(self, context: TrainingContext, folder: Path) -> None:
+        from mtframe_plugins._bilingual.glossary import read_glossary
+
         terms = read_glossary(Path(self.path), *context.languages, self.encoding)
         sources = [source for source, _ in terms]
         spellings = [target for _, target in terms]
