@@ -48,6 +48,8 @@ class Change(NamedTuple):
 class Corrections:
     """What the file said when it was last read. Other processes may write to it."""
 
+    _read_status: tuple[int, int, int] | None
+
     def __init__(self, folder: Path) -> None:
         self.path = folder / CORRECTIONS
         self._start_over()
@@ -108,7 +110,7 @@ class Corrections:
     def _start_over(self) -> None:
         self._history: dict[Any, list[Correction]] = {}
         self._in_force: dict[Any, Correction] = {}
-        self._read_status: tuple[int, int, int] | None = None
+        self._read_status = None
         self._offset = 0
         self._line_ends = 0
         self._tail = b""

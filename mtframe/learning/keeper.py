@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from mtframe.contracts.learner import LinkedPair
 from mtframe.errors import MtframeError
@@ -172,7 +173,11 @@ def _with_correction(
     if segment.text != correction.source:
         text = segment.text.replace(segment.text.strip(), text.strip(), 1)
     same = next((each for each in found if each.text == text), Translation(text, found[0].score))
-    notes = {"origin": "exact", "entry": f"{CORRECTIONS}:{correction.number}", "confidence": 1.0}
+    notes: dict[str, Any] = {
+        "origin": "exact",
+        "entry": f"{CORRECTIONS}:{correction.number}",
+        "confidence": 1.0,
+    }
     others = [each for each in found if each.text != text]
     if "probability" in found[0].notes:
         notes["probability"] = 1.0

@@ -50,7 +50,7 @@ class LanguageModel:
 
     @property
     def order(self) -> int:
-        return int(self._model.order)
+        return self._model.trie.order
 
     def score(self, line: str) -> float:
         """Of the line as a whole sentence, with its start and its end."""

@@ -91,9 +91,8 @@ def _reopened(opening: Opening, key: str) -> System:
         )
     folder = model_folder_at(opening.path)
     editable = [folder / WEIGHTS if folder else opening.path, opening.glossary]
-    return _opened(
-        opening, key, tuple(each.stat().st_mtime_ns for each in editable if each and each.exists())
-    )
+    edited = tuple(each.stat().st_mtime_ns for each in editable if each and each.exists())
+    return _opened(opening, key, edited)  # type: ignore[arg-type]
 
 
 @lru_cache(_REOPENED_KEPT)

@@ -49,6 +49,9 @@ def test_every_damaged_file_is_refused_by_name(model, damage):
         (lambda manifest: manifest.pop("parts"), "manifest.json is damaged"),
         (lambda manifest: manifest["parts"].update(decoder=[]), "manifest.json is damaged"),
         (lambda manifest: manifest["parts"]["features"][0].update(name="../x"), "manifest.json is damaged"),
+        (lambda manifest: manifest["files"].update({"../results.json": [0, 0]}), "leaves the model's folder"),
+        (lambda manifest: manifest["files"].update({"/elsewhere": [0, 0]}), "leaves the model's folder"),
+        (lambda manifest: manifest.update(members=[".."]), "manifest.json is damaged"),
         (lambda manifest: manifest["parts"]["features"][0].update(version=99), "newer version of the plugin"),
         (lambda manifest: manifest["parts"]["decoder"][0]["options"].update(pop_limit=-5), "at least 1"),
     ],
@@ -64,6 +67,13 @@ def test_weights_may_be_edited_but_must_be_numbers(model):
     assert len(mtframe.load(model).translate(LINE).words) > 5
     edit(model / "weights.json", lambda weights: weights.update(lm=float("nan")))
     with pytest.raises(MtframeError, match="weight of 'lm'"):
+        mtframe.load(model)
+
+
+@pytest.mark.parametrize(("name", "meant"), [("word_cont", "word_count"), ("lm.score", "lm")])
+def test_a_misspelt_weight_is_refused(model, name, meant):
+    edit(model / "weights.json", lambda weights: weights.update({name: weights.pop(meant)}))
+    with pytest.raises(MtframeError, match=rf"weights\.json has a weight for '{name}'"):
         mtframe.load(model)
 
 

@@ -58,7 +58,8 @@ def _spelling_fit(source: Sequence[str], target: Sequence[str]) -> Array:
     similarity = cdist(
         source, target, scorer=Indel.normalized_similarity, processor=str.lower, dtype=np.float64
     )
-    long_enough = np.outer(*([len(word) >= SHORTEST_ALIKE for word in side] for side in (source, target)))
+    source_long, target_long = ([len(word) >= SHORTEST_ALIKE for word in side] for side in (source, target))
+    long_enough = np.outer(source_long, target_long)
     counts = (similarity == 1) | (long_enough & (similarity >= ALIKE))
     return np.where(counts, 0.5 * similarity**4, 0.0)
 

@@ -54,7 +54,10 @@ class CachedPhrases(PhraseTable):
         span, rank = np.nonzero(offered)
         places = tables.pairs.rows[offered[span, rank]][:, [layout.SENTENCE, layout.SPANS]].tolist()
         lengths = (spans.end - spans.start)[span].tolist()
-        phrases = [self._phrase(*place, length) for place, length in zip(places, lengths, strict=True)]
+        phrases = [
+            self._phrase(sentence, packed, length)
+            for (sentence, packed), length in zip(places, lengths, strict=True)
+        ]
         target = Text.from_words(words for words, _ in phrases)
         links = Ragged.from_links([links for _, links in phrases])
         return Entries(span.astype(np.int32), target, links, np.zeros((len(span), 0), np.float32))
