@@ -6,11 +6,16 @@ The model sees each code as a placeholder. Whatever it makes of them, each code 
 import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Literal, NamedTuple
 
+from mtframe import Segment, TranslateSegments
+from mtframe.formats.documents import with_edges
+from mtframe.formats.lines import normalize
 from mtframe.kit.markup import split_markup
 
-Role = Literal["text", "open", "close", "empty"]
+# A "break" is whatever stands between two passages.
+Role = Literal["text", "open", "close", "empty", "break"]
 
 _STAND_INS = {"open": "<g{}>", "close": "</g{}>", "empty": "<x{}/>"}
 _STAND_IN = r"</?g\d+>|<x\d+/>"
@@ -26,6 +31,11 @@ class Piece(NamedTuple):
 def is_protected(code: str) -> bool:
     """Whether tokenisers keep it whole, so that it can be its own placeholder."""
     return bool(code.strip()) and not "".join(split_markup(code)[::2]).strip()
+
+
+def own_placeholder(code: str) -> str:
+    """The code, if it will come back from the model letter for letter. A memory may know it."""
+    return code if code == normalize(code) and is_protected(code) else ""
 
 
 def stand_in(role: Role, label: str | int) -> str:
@@ -99,7 +109,7 @@ class Passage:
         )
 
     def placed(self, translation: str) -> list[Piece]:
-        """The translation as text and codes by turns. A text has no `raw`, unless it looks like a placeholder."""
+        """The translation as text and codes by turns. A text has no `raw`."""
         placeholders = sorted(
             {each.text for each in self.pieces if each.role != "text"}, key=len, reverse=True
         )
@@ -119,9 +129,59 @@ class Passage:
         """Text that looks like a placeholder must be counted with them, and stay text."""
         for piece in self.pieces:
             if piece.role == "text":
-                yield from (Piece("text", text, text) for text in pattern.findall(piece.text))
+                yield from (Piece("text", text, "") for text in pattern.findall(piece.text))
             else:
                 yield piece
+
+
+class Passages:
+    """Running text, cut at its breaks. `lines` are the passages that hold words."""
+
+    def __init__(self, pieces: Iterable[Piece]) -> None:
+        self._parts: list[Passage | list[Piece]] = []
+        for is_break, group in groupby(pieces, lambda piece: piece.role == "break"):
+            run = list(group)
+            if is_break or not any(piece.role == "text" and has_words(piece.text) for piece in run):
+                self._parts.append(run)
+            else:
+                inner = core(run)
+                self._parts += [run[: inner.start], Passage(numbered(run[inner])), run[inner.stop :]]
+        self.lines = [part.text for part in self._parts if isinstance(part, Passage)]
+
+    def placed(self, lines: Iterable[str | None]) -> Iterator[Piece]:
+        """All the pieces, with the translations. New text has no `raw`. None leaves a passage as it is."""
+        translations = iter(lines)
+        for part in self._parts:
+            if not isinstance(part, Passage):
+                yield from part
+            elif is_changed(part.text, line := next(translations)):
+                yield from part.placed(with_edges(single_line(line or ""), part.text))
+            else:
+                yield from part.pieces
+
+    def written(self, lines: Iterable[str | None], escape: Callable[[str], str]) -> str:
+        return "".join(piece.raw or escape(piece.text) for piece in self.placed(lines))
+
+
+def is_changed(text: str, translation: str | None) -> bool:
+    return normalize(translation or "") not in ("", normalize(text))
+
+
+def single_line(text: str) -> str:
+    """No-break spaces stay."""
+    return re.sub(r"[ \t\r\n\f]+", " ", text)
+
+
+def text_pieces(raw: str, unescape: Callable[[str], str] = str) -> list[Piece]:
+    """With the whitespace at the edges apart, so that it can stay outside a passage."""
+    start = len(raw) - len(raw.lstrip())
+    end = max(start, len(raw.rstrip()))
+    parts = (raw[:start], raw[start:end], raw[end:])
+    return [Piece("text", single_line(unescape(part)), part) for part in parts if part]
+
+
+def translated_lines(translate: TranslateSegments, lines: Iterable[str]) -> list[str | None]:
+    return [each and each.text for each in translate([Segment(line) for line in lines])]
 
 
 def _matched(parts: list[str], codes: Sequence[Piece]) -> tuple[list[str], list[int]]:
