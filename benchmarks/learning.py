@@ -13,6 +13,7 @@ import shutil
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -30,15 +31,19 @@ def read(corpus: str, languages: Sequence[str]) -> list[Entry]:
     return list(data.entries(data.train))
 
 
-def seconds(work: Callable[[], object]) -> float:
+def seconds(work: Callable[..., None], *arguments: object) -> float:
     started = time.perf_counter()
-    work()
+    work(*arguments)
     return time.perf_counter() - started
 
 
 def learn_and_translate(system: System, pair: Entry, following: Entry) -> None:
     system.learn(pair.source, pair.target)
     system.translate(following.source)
+
+
+def load_and_translate(folder: Path, line: str) -> None:
+    mtframe.load(folder).translate(line)
 
 
 def speed(arguments: argparse.Namespace, scratch: Path) -> None:
@@ -49,13 +54,13 @@ def speed(arguments: argparse.Namespace, scratch: Path) -> None:
     for system in (few, many):
         learn_and_translate(system, test[0], test[1])
     steps: dict[str, list[float]] = {"few": [], "many": []}
-    for pair, following in zip(test[1:], test[2:], strict=False):
+    for pair, following in pairwise(test[1:]):
         for name, system in (("few", few), ("many", many)):
-            steps[name].append(seconds(lambda: learn_and_translate(system, pair, following)))  # noqa: B023
+            steps[name].append(seconds(learn_and_translate, system, pair, following))
     loads: dict[str, list[float]] = {"none": [], "many": []}
     for _ in range(LOADS):
         for name, times in loads.items():
-            times.append(seconds(lambda: mtframe.load(folders[name]).translate(test[0].source)))  # noqa: B023
+            times.append(seconds(load_and_translate, folders[name], test[0].source))
     first, later = (1000 * statistics.mean(times) for times in steps.values())
     added = statistics.median(loads["many"]) - statistics.median(loads["none"])
     print(f"learning a pair and translating the next: {first:.1f} ms")
