@@ -10,7 +10,7 @@ from plugin_tools import Shell
 
 ROOT = Path(__file__).parents[2]
 FOLLOW = Path(__file__).with_name("follow.py")
-OLD = "README alignment exact-search features language-models neural-features performance plugins quality regression reordering reranking running scale serving tutorial writing-plugins".split()  # fmt: skip  # noqa
+OLD = ("README", "tutorial", "writing-plugins")
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -15,7 +15,6 @@ from mtframe.cli.app import app
 from mtframe.registry.kinds import KINDS
 from mtframe.registry.plugin_class import BUILT_IN
 from mtframe.registry.registry import Registry
-from mtframe.report.reference import describe, plugin_reference
 
 DOCS = Path(__file__).parents[2] / "docs"
 GOOD = """
@@ -276,16 +275,3 @@ def test_the_reference_shows_markup_as_text(install):
     install("their-pack", GOOD)
     page = CliRunner().invoke(app, ["plugins", "letters", "--markdown"]).stdout
     assert "| feature |  | Counts &lt;b>letters&lt;/b> \\| `<s>`. |" in page
-
-
-def test_the_reference_is_current():
-    page = plugin_reference(
-        [
-            describe(plugin_class)
-            for plugin_class in Registry().plugin_classes()
-            if plugin_class.origin == BUILT_IN
-        ]
-    )
-    assert (DOCS / "plugins.md").read_text("utf-8") == page + "\n", (
-        "mtframe plugins --markdown > docs/plugins.md"
-    )

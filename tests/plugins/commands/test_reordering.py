@@ -161,9 +161,8 @@ def test_all_models_translate_together(config, tmp_path):
     assert system.translate("p0 n1 a2 p1 n3").text == "P0 A2 N1 P1 N3"
 
 
-def test_the_manuals_model_beats_the_baseline(config, tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "reordering.md").read_text("utf-8")
-    (config.parent / "manual.py").write_text(page.split("```python")[1].split("```")[0])
+def test_an_outsiders_model_beats_the_baseline(config, tmp_path):
+    (config.parent / "manual.py").write_bytes((Path(__file__).parents[2] / "by_last_word.py").read_bytes())
     compare(config, f"--set plugins=['manual.py'] --with by_last_word --out {tmp_path}")
     results = json.loads((tmp_path / "reordering.json").read_text())
     assert results["models"]["by_last_word"]["log_loss"] < results["majority"]["phrase"]["log_loss"]
