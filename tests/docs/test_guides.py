@@ -10,7 +10,7 @@ from plugin_tools import Shell
 
 ROOT = Path(__file__).parents[2]
 FOLLOW = Path(__file__).with_name("follow.py")
-OLD = ("README", "tutorial", "writing-plugins")
+OLD = ("tutorial", "writing-plugins")
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
