@@ -97,17 +97,6 @@ class Passage:
         self.pieces = list(pieces)
         self.text = "".join(piece.text for piece in self.pieces)
 
-    @property
-    def raw(self) -> str:
-        return "".join(piece.raw for piece in self.pieces)
-
-    def written(self, translation: str, escape: Callable[[str], str]) -> str:
-        if translation == self.text:
-            return self.raw
-        return "".join(
-            escape(each.text) if each.role == "text" else each.raw for each in self.placed(translation)
-        )
-
     def placed(self, translation: str) -> list[Piece]:
         """The translation as text and codes by turns. A text has no `raw`."""
         placeholders = sorted(

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import cast
+from typing import NamedTuple, cast
 
 from mtframe import Segment, TranslateSegments, Translation, UserFile
 from mtframe.formats.documents import needs_review, read_document
@@ -36,6 +36,12 @@ _TRADOS_STATES = {
 }
 
 
+class _Filling(NamedTuple):
+    sentence: Sentence
+    content: str  # the target's XML
+    origin: str  # its key in the tables of states
+
+
 def filled(file: UserFile, translate: TranslateSegments) -> bytes:
     request = Request(*file)
     document = read_document(file.path, file.encoding, DECLARATION)
@@ -49,7 +55,7 @@ def filled(file: UserFile, translate: TranslateSegments) -> bytes:
     translations = translate([Segment(passage.text, units.context_of(unit)) for unit, _, passage in gaps])
     done = [(*gap, each) for gap, each in zip(gaps, translations, strict=True) if each and each.text]
     for _, group in groupby(done, lambda each: each[1].holder):
-        _fill(xml, [(sentence, *_content(passage, each)) for _, sentence, passage, each in group])
+        _fill(xml, [_content(xml, sentence, passage, each) for _, sentence, passage, each in group])
     # XLIFF 2 allows no target without a language.
     if done and done[0][0].tag == "unit" and not done[0][0].inherited("trgLang"):
         xml.set_attributes(_root(done[0][0]), {"trgLang": file.target.replace("_", "-")})
@@ -96,16 +102,20 @@ def _raw(xml: Splicer, part: Part) -> str:
     return xml.start_tag(node) if part.role == "open" else xml.between(node.close, xml.end(node))
 
 
-def _content(passage: Passage, translation: Translation) -> tuple[str, str]:
-    """The target's XML, and its key in the tables of states."""
-    is_mended = "".join(piece.text for piece in passage.placed(translation.text)) != translation.text
-    origin = "new" if translation.notes.get("origin") not in ("exact", "repaired") else "repaired"
-    return passage.written(translation.text, escaped), origin if needs_review(
-        translation
-    ) or is_mended else "exact"
+def _content(xml: Splicer, sentence: Sentence, passage: Passage, translation: Translation) -> _Filling:
+    pieces = passage.placed(translation.text)
+    is_mended = "".join(piece.text for piece in pieces) != translation.text
+    origin = "exact"
+    if needs_review(translation) or is_mended:
+        origin = "repaired" if translation.notes.get("origin") in ("exact", "repaired") else "new"
+    if translation.text == passage.text:
+        return _Filling(sentence, xml.content(sentence.source), origin)
+    return _Filling(
+        sentence, "".join(escaped(each.text) if each.role == "text" else each.raw for each in pieces), origin
+    )
 
 
-def _fill(xml: Splicer, sentences: Sequence[tuple[Sentence, str, str]]) -> None:
+def _fill(xml: Splicer, sentences: Sequence[_Filling]) -> None:
     """One segment or trans-unit. Its state is that of its weakest sentence."""
     first, content, _ = sentences[0]
     holder = first.holder
