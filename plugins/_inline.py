@@ -116,11 +116,12 @@ class Passage:
 
     def _codes(self, pattern: re.Pattern[str]) -> Iterator[Piece]:
         """Text that looks like a placeholder must be counted with them, and stay text."""
-        for piece in self.pieces:
-            if piece.role == "text":
-                yield from (Piece("text", text, "") for text in pattern.findall(piece.text))
+        for is_text, group in groupby(self.pieces, lambda piece: piece.role == "text"):
+            if is_text:
+                texts = pattern.findall("".join(piece.text for piece in group))
+                yield from (Piece("text", text, "") for text in texts)
             else:
-                yield piece
+                yield from group
 
 
 class Passages:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from mtframe.contracts.plugin import option
-from mtframe.corpus.reading import corpus_files, corpus_formats, corpus_name, read_entries, read_pairs
+from mtframe.corpus.reading import corpus_formats, corpus_name, read_entries, read_pairs
+from mtframe.corpus.trees import find_corpora, places
 from mtframe.errors import MtframeError
 from mtframe.formats.lines import check_encoding
 from mtframe.registry.options import check_options
@@ -26,7 +27,7 @@ class DataOptions:
     source: str = option(attrs.NOTHING, 'The language to translate from, such as "de".')
     target: str = option(attrs.NOTHING, 'The language to translate into, such as "en".')
     train: Any = option(
-        None, 'The corpus, such as "corpus/train" for train.de and train.en, unless all models are files.'
+        None, 'The corpus: "corpus/train" for train.de and train.en, a bilingual file, a pattern or a folder.'
     )
     tune: Any = option(None, "The tuning set. Without one, it is held out from `train`.")
     test: Any = option(None, "The test set, or a list of them. Without one, it is held out from `train`.")
@@ -79,7 +80,7 @@ class Data:
                 '[data] source and target must differ, since they name the files: say "old" and "new".'
             )
         train, tune, test = (
-            _datasets(table.get(key), key, base, languages, registry) for key in ("train", "tune", "test")
+            _datasets(table.get(key), key, base, options, registry) for key in ("train", "tune", "test")
         )
         if train is None and test:
             train = []
@@ -106,8 +107,9 @@ class Data:
             yield from read_pairs(dataset.files, *self.languages, self.encoding, self.registry)
 
     def entries(self, datasets: Sequence[Dataset]) -> Iterator[Entry]:
-        for dataset in datasets:
-            yield from read_entries(dataset.files, *self.languages, self.encoding, self.registry)
+        for dataset, folder in zip(datasets, places([each.files[0] for each in datasets]), strict=True):
+            for entry in read_entries(dataset.files, *self.languages, self.encoding, self.registry):
+                yield entry._replace(place=folder + entry.place) if folder else entry
 
     def sample(self, which: str) -> list[tuple[str, str]]:
         """The first whole pairs of "train" or "tune". A faulty file is left for the run to report."""
@@ -162,33 +164,33 @@ def padded(rows: Sequence[Row], width: int) -> list[Row]:
 
 
 def _datasets(
-    value: Any, key: str, base: Path, languages: tuple[str, str], registry: Registry | None
+    value: Any, key: str, base: Path, options: DataOptions, registry: Registry | None
 ) -> list[Dataset] | None:
     if value is None:
         return None
     return [
-        _dataset(item, f"[data] {key}", base, languages, registry)
+        dataset
         for item in (value if isinstance(value, list) else [value])
+        for dataset in _named_by(item, f"[data] {key}", base, options, registry)
     ]
 
 
-def _dataset(
-    item: Any, where: str, base: Path, languages: tuple[str, str], registry: Registry | None
-) -> Dataset:
+def _named_by(
+    item: Any, where: str, base: Path, options: DataOptions, registry: Registry | None
+) -> list[Dataset]:
+    languages = (options.source, options.target)
     if isinstance(item, dict):
         form = _LongForm(**check_options(_LongForm, item, where, base))
         references = form.references or form.target
         if not references:
             raise MtframeError(f'{where} needs references = ["FILE", ...].')
         files = [form.source, *(references if isinstance(references, list) else [references])]
-        return Dataset(form.name or corpus_name(form.source, *languages, registry=registry), files)
+        return [Dataset(form.name or corpus_name(form.source, *languages, registry=registry), files)]
     if not isinstance(item, str) or not item or "\0" in item:
         raise MtframeError(f"{where} must be a path, a table with source and references, or a list of those.")
-    path = base / Path(item).expanduser()
     try:
-        return Dataset(
-            corpus_name(path, *languages, registry=registry), corpus_files(path, *languages, registry)
-        )
+        found = find_corpora(base, item, languages, check_encoding(options.encoding), registry)
+        return [Dataset(corpus_name(path, *languages, registry=registry), files) for path, files in found]
     except MtframeError as error:
         raise MtframeError(f"{where}: {error}") from None
 
