@@ -33,7 +33,7 @@ class Learner(Plugin, ABC):
 
     @abstractmethod
     def table(self) -> PhraseTable:
-        """A table without scores, which offers what has been learnt by the time it is asked."""
+        """A table without scores, which offers what has been learnt by the time it is asked. No limit applies."""
 
     @abstractmethod
     def features(self, table: int) -> Mapping[str, Feature]:

@@ -8,14 +8,27 @@ from mtframe.contracts.learner import LinkedPair
 from mtframe.contracts.reranker import Tuner
 from mtframe.formats.lines import normalize
 from mtframe.registry.components import LoadedComponent
+from mtframe.translation.first_pass import FirstPass
 from mtframe.translation.frontend import LineTooLongError
 from mtframe.translation.search.lookup import Tables
 from mtframe.translation.search.scorer import Scorer
 from mtframe.translation.system import System
 from mtframe.values.nbest import Weights
+from mtframe.values.options import Options
+from mtframe.values.text import Text
 
 # A longer pair is still given back for its own source. Its links would be guesses, and slow to find.
 MOST_WORDS_LEARNT = 200
+
+
+@attrs.frozen(eq=False)
+class _LearningPass(FirstPass):
+    """The table limit chooses as it did without the learner, so what it remembers outlasts each correction."""
+
+    trained: FirstPass
+
+    def options(self, sentences: Text, limit: int) -> Options:
+        return self.tables.options(sentences, limit, self.trained._estimate, self.trained._shortlists)
 
 
 def with_learner(system: System, learner: LoadedComponent, tuned: Weights) -> System:
@@ -23,6 +36,7 @@ def with_learner(system: System, learner: LoadedComponent, tuned: Weights) -> Sy
     first, plugin = system.first, learner.plugin
     with learner.plugin_class.blamed("giving its table and features"):
         table = attrs.evolve(learner, plugin=plugin.table())
+        table.plugin.table_limit = 0
         features = plugin.features(len(first.tables.parts))
         scale = float(plugin.scale(first.weights))
     for feature in features.values():
@@ -34,8 +48,9 @@ def with_learner(system: System, learner: LoadedComponent, tuned: Weights) -> Sy
         for each in scorers
         for name, weight in each.initial_weights.items()
     }
-    first = attrs.evolve(
-        first,
+    first = _LearningPass(
+        trained=first,
+        decoder=first.decoder,
         tables=Tables([*first.tables.parts, table], first.tables.markup),
         scorers=[*first.scorers, *scorers],
         weights={**first.weights, **weights},
@@ -71,11 +86,6 @@ def linked(system: System, learner: LoadedComponent, source: str, target: str) -
 
 def has_valid_links(pair: LinkedPair) -> bool:
     return all(0 <= one < len(pair.source) and 0 <= other < len(pair.target) for one, other in pair.links)
-
-
-def after_learning(system: System) -> System:
-    """The first pass remembers each phrase's best translations, and those may now be others."""
-    return system.with_weights(system.first.weights)
 
 
 def add(learner: LoadedComponent, pairs: Sequence[LinkedPair]) -> None:

@@ -127,7 +127,6 @@ class Keeper:
                 change = Change(self._corrections.in_force(), ())
             assert self._learner
             attaching.add(self._learner, self._pairs(self._learner, change.added))
-            self._current = attaching.after_learning(self._current)
         self._stale = False
 
     def _remove(self, learner: LoadedComponent, change: Change) -> bool:

@@ -75,7 +75,6 @@ class Replay:
         for index, pair in enumerate(self.workers.track(pairs, "Replaying the tuning set")):
             parts.append(system.first.decode(sentences.section(index, index + 1), nbest).lists)
             attaching.add(learner, [pair])
-            system = attaching.after_learning(system)
         lists = NBestLists.concatenate(parts)
         own = [list(lists.names).index(name) for name in weights]
         features = np.column_stack([lists.scores(self.system.first.weights), lists.features[:, own]])
