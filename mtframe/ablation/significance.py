@@ -1,6 +1,6 @@
 """Whether two systems differ by more than the choice of test sentences and the luck of tuning explain.
 
-A system is an array of sacrebleu's statistics, of shape (seeds, sentences, columns), and its score is the mean
+A system is an array of a metric's statistics, of shape (seeds, sentences, columns), and its score is the mean
 over seeds. The test is approximate randomisation over all seeds' translations (Clark et al. 2011), and the
 interval is a paired bootstrap over sentences (Koehn 2004).
 
@@ -15,7 +15,8 @@ import numpy as np
 
 from mtframe.values.ragged import Array
 
-Metric = Callable[[Array], Array]
+# A metric's `score_all`.
+Score = Callable[[Array], Array]
 
 TRIALS = 10_000
 CONFIDENCE = 0.95
@@ -29,33 +30,7 @@ class Comparison(NamedTuple):
     p: float
 
 
-def bleu(summed: Array) -> Array:
-    """sacrebleu's default BLEU, for each row of summed statistics."""
-    length = summed[..., 0]
-    reference_length = summed[..., 1]
-    matches = summed[..., 2:6]
-    totals = summed[..., 6:10]
-    smoothed = np.where(matches > 0, matches, 0.5 ** np.cumsum(matches == 0, axis=-1))
-    precision = np.log(smoothed / np.maximum(totals, 1)).mean(axis=-1)
-    brevity = np.minimum(0.0, 1 - reference_length / np.maximum(length, 1))
-    return np.where((matches[..., 0] > 0) & (totals[..., -1] > 0), 100 * np.exp(precision + brevity), 0.0)
-
-
-def chrf(summed: Array) -> Array:
-    """sacrebleu's default chrF2. Each order has three columns: hypothesis, reference and matching n-grams."""
-    found = summed[..., 0::3]
-    wanted = summed[..., 1::3]
-    matches = summed[..., 2::3]
-    orders = np.maximum(((found > 0) & (wanted > 0)).sum(axis=-1), 1)
-    precision = (matches / np.maximum(found, 1)).sum(axis=-1) / orders
-    recall = (matches / np.maximum(wanted, 1)).sum(axis=-1) / orders
-    return np.asarray(500 * precision * recall / np.maximum(4 * precision + recall, 1e-300))
-
-
-METRICS: dict[str, Metric] = {"bleu": bleu, "chrf": chrf}
-
-
-def compare(base: Array, variant: Array, metric: Metric, seed: int = 1, trials: int = TRIALS) -> Comparison:
+def compare(base: Array, variant: Array, score: Score, seed: int = 1, trials: int = TRIALS) -> Comparison:
     """The variant's mean score less the base's, with its interval and two-sided p-value."""
     if base.shape != variant.shape:
         raise ValueError("both systems must have the same seeds and sentences")
@@ -64,9 +39,9 @@ def compare(base: Array, variant: Array, metric: Metric, seed: int = 1, trials: 
     random = np.random.default_rng(seed)
     # Sentences come first, so that one product sums every system and seed.
     both = np.ascontiguousarray(np.stack([base, variant]).transpose(2, 0, 1, 3), np.float64)
-    observed = metric(both.sum(axis=0))
-    resampled = np.concatenate([metric(sums) for sums in _resampled(both, random, trials)])
-    shuffled = np.concatenate([metric(sums) for sums in _shuffled(both, random, trials)])
+    observed = score(both.sum(axis=0))
+    resampled = np.concatenate([score(sums) for sums in _resampled(both, random, trials)])
+    shuffled = np.concatenate([score(sums) for sums in _shuffled(both, random, trials)])
     noise = _tuning_noise(observed, resampled, random)
     delta = float(_difference(observed))
     as_large = np.abs(_difference(shuffled) + noise) >= abs(delta) - _ROUNDING

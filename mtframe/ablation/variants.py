@@ -8,6 +8,7 @@ import attrs
 
 from mtframe.config.config import Config
 from mtframe.errors import MtframeError
+from mtframe.registry.components import Component
 
 
 class Variant(NamedTuple):
@@ -19,13 +20,14 @@ class Variant(NamedTuple):
 def plan_variants(
     base: Config, toggles: Sequence[str] = (), sweeps: Sequence[str] = (), combinations: Sequence[str] = ()
 ) -> list[Variant]:
-    """All checked. With nothing asked for, each plugin that can be off is switched off in turn."""
+    """All checked. With nothing asked for, each plugin that can be off is switched off, and each group."""
     if base.data.test is not None and not base.data.test:
         raise MtframeError(f"{base.path}: an ablation needs a test set. Name one in [data] test.")
-    single = [_toggled(base, name) for name in toggles] + [each for sweep in sweeps for each in _swept(sweep)]
-    if not single and not combinations:
-        single = [f"-{name}" for name in _optional(base)]
-    named: dict[str, list[str]] = {change: [change] for change in single}
+    rows = [_toggled_together(base, text) for text in toggles]
+    rows += [[change] for sweep in sweeps for change in _swept(sweep)]
+    if not rows and not combinations:
+        rows = _removals(base)
+    named = {" ".join(changes): changes for changes in rows}
     for name, changes in map(_combined, combinations):
         if named.setdefault(name, changes) != changes:
             raise MtframeError(f"Two variants are named '{name}'. Rename one.")
@@ -34,11 +36,35 @@ def plan_variants(
     return [Variant(name, changes, _changed(base, name, changes)) for name, changes in named.items()]
 
 
-def _optional(config: Config) -> list[str]:
+def _removals(config: Config) -> list[list[str]]:
+    optional = _optional(config)
+    groups = [members for members in _groups(optional).values() if len(members) > 1]
+    alone = [[component.name] for component in optional]
+    return [[f"-{name}" for name in names] for names in (*alone, *groups)]
+
+
+def _optional(config: Config) -> list[Component]:
     needs_its_table = len(config.parts["tables"]) == 1 and config.decoder.create().uses_tables
     sections = [section for section in config.parts if section != "tables" or not needs_its_table]
-    names = [component.name for section in sections for component in config.parts[section]]
-    return [*names, config.reranker.name] if config.reranker else names
+    parts = [component for section in sections for component in config.parts[section]]
+    return [*parts, config.reranker] if config.reranker else parts
+
+
+def _groups(components: Sequence[Component]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for component in components:
+        if component.cls.group:
+            groups.setdefault(component.cls.group, []).append(component.name)
+    return groups
+
+
+def _toggled_together(config: Config, text: str) -> list[str]:
+    """Of names with commas between them. A group's name stands for those of its plugins that are on."""
+    groups = _groups(_optional(config))
+    names = [member for name in _split(text, ",") for member in groups.get(name, [name])]
+    if not names:
+        raise MtframeError(f"--toggle '{text}': name a plugin, or several with commas between them.")
+    return [_toggled(config, name) for name in dict.fromkeys(names)]
 
 
 def _toggled(config: Config, name: str) -> str:

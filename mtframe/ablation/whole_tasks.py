@@ -11,22 +11,22 @@ from pathlib import Path
 
 from mtframe.config.config import Config
 from mtframe.store.steps import Step, Store, replace_folder
-from mtframe.training.experiment import Experiment
+from mtframe.training.trial import choose
 from mtframe.values.workers import Workers
 
 log = logging.getLogger(__name__)
 
 
-def tune_and_test(systems: Sequence[Sequence[Config]], store: Store, workers: Workers) -> None:
+def tune_and_test(systems: Sequence[tuple[Config, Sequence[int]]], store: Store, workers: Workers) -> None:
     """Leaves in the store the steps of these systems, each with its seeds.
 
     One that fails is passed over: the ablation then takes its steps itself, and reports what goes wrong.
     """
-    ready: list[Config] = []
-    for seeds in systems:
+    ready: list[tuple[Config, int]] = []
+    for config, seeds in systems:
         try:
-            _ = Experiment(seeds[0], store, workers).untuned
-            ready += seeds
+            _ = choose(config, store, workers).experiment.untuned
+            ready += [(config, seed) for seed in seeds]
         except Exception:
             if not ready:
                 raise  # without the base, there is nothing to compare with
@@ -54,11 +54,13 @@ class _Overlay(Store):
         )
 
 
-def _replicate(common: tuple[Path, Workers], config: Config) -> Path | str:
+def _replicate(common: tuple[Path, Workers], system: tuple[Config, int]) -> Path | str:
     """The folder with the new steps, or what went wrong."""
-    store = _Overlay(common[0])
+    run, workers = common
+    config, seed = system
+    store = _Overlay(run)
     try:
-        experiment = Experiment(config, store, common[1])
+        experiment = choose(config, store, workers).experiment.with_tuning_seed(seed)
         for name in experiment.test_sets:
             experiment.test(name)
     except Exception as error:

@@ -18,6 +18,8 @@ class Metric(Plugin, ABC):
 
     # As people write it, if not as its name.
     label: ClassVar[str] = ""
+    # The same for `sentence_scores`, if they are another measure.
+    sentence_label: ClassVar[str] = ""
     higher_is_better: ClassVar[bool] = True
     # True if tuning should take letters for words, where the tokeniser spells.
     tunes_on_letters: ClassVar[bool] = False

@@ -19,15 +19,20 @@ def tables(results: Figures) -> list[Table]:
     """One for all test sets together, and then one for each if there are several."""
     by_set = results.get("test", {})
     return [
-        _table("All test sets together" if by_set else "", results),
-        *(_table(f"Test set {name}", figures) for name, figures in by_set.items()),
+        _table("All test sets together" if by_set else "", results, results),
+        *(_table(f"Test set {name}", figures, results) for name, figures in by_set.items()),
     ]
 
 
-def verdict(variant: Figures) -> str:
+def verdict(variant: Figures, results: Figures) -> str:
     if variant["p"] >= LEVEL:
         return ""
-    return "better" if variant["delta"] > 0 else "worse"
+    return "better" if (variant["delta"] > 0) == aim(results)["higher_is_better"] else "worse"
+
+
+def aim(results: Figures) -> Figures:
+    """The `title` of the metric that `delta` and `p` are of, and whether `higher_is_better`."""
+    return dict(results["metrics"][results["metric"]])
 
 
 def footnote(results: Figures) -> str:
@@ -37,7 +42,9 @@ def footnote(results: Figures) -> str:
         basis = (
             f"Means of {results['seeds']} seeds. Intervals and p allow for test sentences and tuning noise."
         )
-    return f"{basis} p is corrected for the number of variants."
+    metric = aim(results)
+    direction = "" if metric["higher_is_better"] else f" Lower {metric['title']} is better."
+    return f"{basis} p is corrected for the number of variants.{direction}"
 
 
 def as_text(results: Figures) -> str:
@@ -62,25 +69,28 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     return "\n".join("  ".join(padded(*each) for each in enumerate(row)).rstrip() for row in rows)
 
 
-def _table(title: str, figures: Figures) -> Table:
-    header = ["system", "BLEU", "sd", "delta", "95% interval", "p", "", "chrF"]
-    header += ["tune BLEU", "sent/s", "MB"] if "model_bytes" in figures["base"] else []
-    rows = [_row(name, each) for name, each in [("base", figures["base"]), *figures["variants"].items()]]
+def _table(title: str, figures: Figures, results: Figures) -> Table:
+    first, *others = (each["title"] for each in results["metrics"].values())
+    header = ["system", first, "sd", "delta", "95% interval", "p", "", *others]
+    header += [f"tune {first}", "sent/s", "MB"] if "model_bytes" in figures["base"] else []
+    systems = [("base", figures["base"]), *figures["variants"].items()]
+    rows = [_row(name, each, results) for name, each in systems]
     return Table(title, header, rows, figures["variants"])
 
 
-def _row(name: str, figures: Figures) -> list[str]:
+def _row(name: str, figures: Figures, results: Figures) -> list[str]:
     tested = [""] * 4
     if "delta" in figures:
-        (low, high) = figures["interval"]
+        low, high = figures["interval"]
         p = figures["p"]
         shown = "<0.001" if p < 0.001 else f"{p:.3f}"
-        tested = [f"{figures['delta']:+.2f}", f"[{low:+.2f}, {high:+.2f}]", shown, verdict(figures)]
-    row = [name, _score(figures["bleu"]), _score(figures["bleu_sd"]), *tested, _score(figures["chrf"])]
+        tested = [f"{figures['delta']:+.2f}", f"[{low:+.2f}, {high:+.2f}]", shown, verdict(figures, results)]
+    first, *others = (_score(figures[metric]) for metric in results["metrics"])
+    row = [name, first, _score(figures[f"{results['metric']}_sd"]), *tested, *others]
     if "model_bytes" in figures:
         speed = figures["sentences_per_second"]
         size = figures["model_bytes"] / 1e6
-        row += [_score(figures["tuning_bleu"]), f"{speed:.{int(speed < 10)}f}", f"{size:.1f}"]
+        row += [_score(figures["tuning_score"]), f"{speed:.{int(speed < 10)}f}", f"{size:.1f}"]
     return row
 
 

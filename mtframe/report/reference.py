@@ -19,12 +19,14 @@ Description = Mapping[str, Any]
 def describe(plugin_class: PluginClass, registry: Registry | None = None) -> Description:
     registry = registry or Registry()
     text = inspect.cleandoc(plugin_class.cls.__doc__ or "")
+    preset_file = getattr(plugin_class.cls, "preset_file", None) if plugin_class.kind is kinds.TASK else None
     return {
         "name": plugin_class.name,
         "kind": plugin_class.kind.name,
         "config": plugin_class.kind.usage.format(plugin_class.name),
         "default": _is_default(plugin_class, registry),
         "presets": _presets_of(plugin_class, registry),
+        "preset_table": preset_file.read_text("utf-8").strip() if preset_file else "",
         "distribution": plugin_class.origin,
         "summary": " ".join(text.split("\n\n")[0].split()),
         "description": text,
@@ -84,7 +86,10 @@ def plugin_help(plugin: Description) -> str:
         lines.append(
             f"{option['name']} = {option['toml']}" if option["toml"] else f"# {option['name']} = ..."
         )
-    return "\n".join([*lines, *(f"# {line}" for line in _presets(plugin))])
+    lines += [f"# {line}" for line in _presets(plugin)]
+    if plugin["preset_table"]:
+        lines += ["", "Its presets:", "", plugin["preset_table"]]
+    return "\n".join(lines)
 
 
 def plugin_reference(plugins: Sequence[Description]) -> str:
@@ -98,6 +103,8 @@ def plugin_reference(plugins: Sequence[Description]) -> str:
     for plugin in plugins:
         lines += ["", f"## {plugin['name']}", "", _literal(plugin["description"]), ""]
         lines += ["```toml", plugin["config"], *(f"# {line}" for line in _presets(plugin)), "```"]
+        if plugin["preset_table"]:
+            lines += ["", "Its presets:", "", "```toml", plugin["preset_table"], "```"]
         if plugin["options"]:
             lines += ["", "| option | value | default | meaning |", "|---|---|---|---|"]
         for option in plugin["options"]:

@@ -5,67 +5,69 @@ from typing import Any
 
 from markupsafe import Markup
 
-from mtframe.config.config import Config
+from mtframe.contracts.metric import Metric
+from mtframe.corpus.data import Row
 from mtframe.report.pages import render
 from mtframe.report.plots import bar_plot, line_plot
-from mtframe.report.reference import describe
-from mtframe.report.sentences import Tested, best_and_worst
+from mtframe.report.sentences import Scored, best_and_worst
+from mtframe.report.settings import page_title, plugins_in_use, settings, trial_table
+from mtframe.training.evaluation import Tested, reported_metrics
 from mtframe.training.experiment import Experiment
-from mtframe.training.run import RunResult
+from mtframe.training.result import RunResult
 
 SENTENCES_SHOWN = 5
 WEIGHTS_SHOWN = 40
 
 
 def run_page(experiment: Experiment, result: RunResult) -> str:
-    sentences = {
-        name: best_and_worst(rows, Tested.read(experiment.test(name).folder), SENTENCES_SHOWN)
-        for name, rows in experiment.test_sets.items()
-    }
+    config = experiment.config
+    metrics = [each.plugin for each in reported_metrics(config, experiment.prepared.spec.frontend())]
+    aim = metrics[0]
+    tests = {name: _test(experiment.test(name), rows, metrics) for name, rows in experiment.test_sets.items()}
     seconds = {name: step["seconds"] for name, step in result.steps.items() if not step["cached"]}
-    diagnosed = [each for each in result.tuning if "oracle_bleu" in each]
+    diagnosed = [each for each in result.tuning if "oracle_score" in each]
     return render(
         "run.html",
-        title=page_title(experiment.config),
+        title=page_title(config),
         result=result,
-        sentences=sentences,
-        curve=_tuning_curve(result.tuning),
-        diagnosed=max(diagnosed, key=lambda each: each["bleu"], default=None),
+        metric=aim,
+        tests=tests,
+        settings=settings(config, result.corpus["pairs"], len(experiment.tuning_rows), experiment.test_sets),
+        trial=trial_table(result.trial, aim),
+        curve=_tuning_curve(result.tuning, aim),
+        diagnosed=max(diagnosed, key=lambda each: aim.sign * each["score"], default=None),
         weights=bar_plot(_largest(result.weights), "{:.4f}"),
         weights_left_out=max(0, len(result.weights) - WEIGHTS_SHOWN),
         seconds=seconds,
         times=bar_plot(seconds, "{:.1f} s"),
-        plugins=plugins_in_use(experiment.config),
+        plugins=plugins_in_use(config),
         has_ablation=(result.out / "ablation.html").exists(),
     )
 
 
-def page_title(config: Config) -> str:
-    return f"{config.path.name}: {' → '.join(config.data.languages)}"
+def _test(tested: Tested, rows: Sequence[Row], metrics: Sequence[Metric]) -> dict[str, Any]:
+    tiles = []
+    signatures = []
+    for metric in metrics:
+        score = metric.score(tested.statistics(metric.name).sum(axis=0))
+        tiles.append((_label(metric), f"{score:.2f}"))
+        entries = metric.results(score, len(rows[0]) - 1).values()
+        signatures += [f"{metric.title} {each}" for each in entries if isinstance(each, str)]
+    scored = Scored.of(tested.texts, tested.statistics(metrics[0].name), metrics[0])
+    best, worst = best_and_worst(rows, scored, SENTENCES_SHOWN)
+    return {"tiles": tiles, "signatures": signatures, "findings": tested.tables, "best": best, "worst": worst}
 
 
-def plugins_in_use(config: Config) -> list[Mapping[str, Any]]:
-    """Each one's description, under its name in the config and with the options that were set."""
-    parts = [component for components in config.parts.values() for component in components]
-    last = [config.decoder, config.tuner if config.tuning.enabled else None, config.reranker]
-    described = [
-        {
-            **describe(component.plugin_class, config.registry),
-            "name": component.name,
-            "options": component.options,
-        }
-        for component in (*config.tokenizers, *config.casers, config.aligner, *parts, *last)
-        if component
-    ]
-    return [each for index, each in enumerate(described) if each not in described[:index]]
+def _label(metric: Metric) -> str:
+    return metric.title if metric.higher_is_better else f"{metric.title}, lower is better"
 
 
-def _tuning_curve(rounds: Sequence[Mapping[str, Any]]) -> Markup:
+def _tuning_curve(rounds: Sequence[Mapping[str, Any]], metric: Metric) -> Markup:
     series = {
         label: [(each["round"], each[key]) for each in rounds if key in each]
-        for key, label in (("bleu", "first component"), ("oracle_bleu", "oracle"))
+        for key, label in (("score", "the decoder's choice"), ("oracle_score", "the best in its lists"))
     }
-    return line_plot({label: points for label, points in series.items() if points}, "round", "BLEU")
+    return line_plot({label: points for label, points in series.items() if points}, "round", _label(metric))
 
 
 def _largest(weights: Mapping[str, float]) -> dict[str, float]:

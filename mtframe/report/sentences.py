@@ -4,14 +4,12 @@ import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from mtframe.contracts.metric import Metric
 from mtframe.corpus.data import Row
-from mtframe.kit.bleu import sentence_bleu
-from mtframe.kit.storage import load_array
 from mtframe.values.ragged import Array
 
 Pieces = Sequence[tuple[str, bool]]  # text, and whether it is marked
@@ -25,44 +23,53 @@ class Example(NamedTuple):
     lines: Sequence[tuple[str, Pieces]]  # each with its label
 
 
-class Tested(NamedTuple):
-    """A system's translations of one test set, and the BLEU+1 of each."""
+class Scored(NamedTuple):
+    """A system's translations of one test set, and a metric's score for each."""
 
     texts: Sequence[str]
     scores: Array
+    metric: Metric
 
     @staticmethod
-    def read(folder: Path) -> "Tested":
-        texts = (folder / "translations.txt").read_bytes().decode().split("\n")[:-1]
-        return Tested(texts, sentence_bleu(load_array(folder, "metric-bleu", np.float64, 2)))
+    def of(texts: Sequence[str], statistics: Array, metric: Metric) -> "Scored":
+        return Scored(texts, metric.sentence_scores(statistics), metric)
+
+    @property
+    def merits(self) -> Array:
+        """Higher is better."""
+        return self.metric.sign * self.scores
+
+    def caption(self, line: int) -> str:
+        return f"Line {line + 1} · {self.metric.sentence_label or self.metric.title}"
 
 
-def best_and_worst(rows: Sequence[Row], tested: Tested, count: int) -> tuple[list[Example], list[Example]]:
+def best_and_worst(rows: Sequence[Row], tested: Scored, count: int) -> tuple[list[Example], list[Example]]:
     """Of sentences that score the same, the longer is the more telling."""
+    merits = tested.merits
     lines = [line for line, row in enumerate(rows) if row[0] and any(row[1:])]
-    best = sorted(lines, key=lambda line: (-tested.scores[line], -len(rows[line][0])))
+    best = sorted(lines, key=lambda line: (-merits[line], -len(rows[line][0])))
     best = best[: min(count, (len(lines) + 1) // 2)]
     faulty = [line for line in lines if line not in best and tested.texts[line] not in rows[line][1:]]
-    worst = sorted(faulty, key=lambda line: (tested.scores[line], -len(rows[line][0])))
+    worst = sorted(faulty, key=lambda line: (merits[line], -len(rows[line][0])))
 
     def example(line: int) -> Example:
         translation = marked(tested.texts[line], next(filter(None, rows[line][1:])))
-        caption = f"Line {line + 1} · BLEU+1 {tested.scores[line]:.1f}"
+        caption = f"{tested.caption(line)} {tested.scores[line]:.3g}"
         return Example(caption, [*_given(rows[line]), ("Translation", translation)])
 
     return list(map(example, best)), list(map(example, worst[:count]))
 
 
-def most_changed(rows: Sequence[Row], base: Tested, variant: Tested, count: int) -> list[Example]:
+def most_changed(rows: Sequence[Row], base: Scored, variant: Scored, count: int) -> list[Example]:
     """The largest gains, then the largest losses."""
-    change = variant.scores - base.scores
+    change = variant.merits - base.merits
     gains = [line for line in np.argsort(-change, kind="stable")[:count].tolist() if change[line] > 0]
     losses = [line for line in np.argsort(change, kind="stable")[:count].tolist() if change[line] < 0]
 
     def example(line: int) -> Example:
         ours = base.texts[line]
         theirs = variant.texts[line]
-        caption = f"Line {line + 1} · BLEU+1 from {base.scores[line]:.1f} to {variant.scores[line]:.1f}"
+        caption = f"{base.caption(line)} from {base.scores[line]:.3g} to {variant.scores[line]:.3g}"
         translations = [("Base", marked(ours, theirs)), ("Variant", marked(theirs, ours))]
         return Example(caption, [*_given(rows[line]), *translations])
 

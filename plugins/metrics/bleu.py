@@ -15,6 +15,7 @@ class Bleu(Metric):
 
     name = "bleu"
     label = "BLEU"
+    sentence_label = "BLEU+1"
     default = True
     tunes_on_letters = True
     has_bleu_statistics = True

@@ -4,8 +4,12 @@ from sacrebleu.metrics import BLEU, CHRF
 from sacrebleu.significance import PairedTest
 from threadpoolctl import threadpool_limits
 
-from mtframe.ablation.significance import METRICS, bleu, compare, holm
+from mtframe.ablation.significance import compare, holm
+from mtframe_plugins.metrics.bleu import Bleu
+from mtframe_plugins.metrics.chrf import Chrf
 
+bleu = Bleu().score_all
+METRICS = {"bleu": bleu, "chrf": Chrf().score_all}
 SACREBLEU = {"bleu": BLEU, "chrf": CHRF}
 WORDS = [a + b for a in "abcdefgh" for b in "ijklmnop"]
 

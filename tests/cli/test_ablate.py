@@ -72,6 +72,16 @@ def test_toggles_flip_or_replace(config):
     assert aligner.config.aligner.name == "ibm1"
 
 
+def test_plugins_are_toggled_together(config):
+    assert names(config, ["lm, class_lm,noise"]) == ["-lm -class_lm +noise"]
+
+
+def test_a_declared_group_is_removed_as_a_whole(config):
+    (group,) = plan_variants(Config.read(config), ["language_models"])
+    assert sorted(group.changes) == ["-class_lm", "-lm", "-operation_sequence"]
+    assert group.name in names(config)
+
+
 def test_a_feature_takes_its_starting_weight_with_it(config):
     base = Config.read(config, settings=["tune.weights={lm = 1, word_count = 2}"])
     assert plan_variants(base, ["lm"])[0].config.tuning.weights == {"word_count": 2}
@@ -89,6 +99,7 @@ def test_values_may_hold_separators(config):
     ("arguments", "message"),
     [
         (["--toggle", "lm", "--toggle", "nosie"], "Did you mean 'noise'"),
+        (["--toggle", ","], "name a plugin"),
         (["--toggle", "stack"], "needs one decoder"),
         (["--toggle", "oracle"], "reads the references"),
         (["--sweep", "decoder.distortion_limit=0,x"], "whole number"),
@@ -148,3 +159,22 @@ def test_a_run_shares_the_first_seed_and_keeps_its_report(config, ablated):
     output = command("ablate", config, "--toggle", "noise", "--seeds", 1)
     assert "leave out tuning noise" in output.stdout
     assert (out / "report.html").read_bytes() == report
+
+
+def test_the_metric_decides_what_is_better(config, ablated, tmp_path):
+    variants = ["--variant", "bare: -lm -phrase_scores -class_lm -operation_sequence", "--toggle", "bleu"]
+    output = command("ablate", config, "--set", "tune.metric=cer", "--seeds", 1, *variants)
+    found = results(config)
+    bare, other_aim = found["variants"]["bare"], found["variants"]["+bleu"]
+    assert found["metric"] == "cer"
+    assert bare["delta"] == bare["cer_delta"] == pytest.approx(bare["cer"] - found["base"]["cer"])
+    assert bare["delta"] > 0 > bare["bleu_delta"]
+    assert re.search(r"^bare .* worse ", output.stdout, re.MULTILINE)
+    assert other_aim["bleu"] == ablated[1]["base"]["bleu_by_seed"][0]
+    assert 0 < other_aim["cer"] < bare["cer"]
+    assert other_aim["tuning_score"] is None
+
+
+def test_a_seed_tunes_as_it_would_alone(config, ablated, tmp_path):
+    run = mtframe.run(config, tmp_path, settings=["tune.seed=3"], jobs=1)
+    assert ablated[1]["test"]["test"]["base"]["chrf_by_seed"][2] == pytest.approx(run.test["test"]["chrf"])

@@ -9,6 +9,8 @@ from small_system import SMALL, command, write_config
 
 from mtframe.report import sentences
 from mtframe.report.plots import Axis, bar_plot, line_plot
+from mtframe_plugins.metrics.bleu import Bleu
+from mtframe_plugins.metrics.cer import CharacterErrorRate
 
 IN_CORPUS, IN_NAME, IN_PLUGIN = "<script>alert(1)</script>", "<script>set", "<script>alert(2)</script>"
 ARABIC = "أين محطة القطار"
@@ -89,7 +91,14 @@ def test_a_run_shows_all_its_parts(pages):
         "Time per step",
         "Unknown words",
         "Worst sentences",
+        "792 pairs from train.de, train.en",
     ]
+    assert [part for part in parts if part not in page] == []
+
+
+def test_an_ablation_states_the_base_system(pages):
+    page = pages[1].read_text("utf-8")
+    parts = ["792 pairs", "mira for BLEU, at most 2 rounds of 20-best lists", "distortion_limit=10"]
     assert [part for part in parts if part not in page] == []
 
 
@@ -121,6 +130,49 @@ def test_the_words_that_differ_are_marked():
 
 def test_the_largest_changes_are_chosen():
     rows, texts = [("source", "reference")] * 4, list("abcd")
-    base, variant = (sentences.Tested(texts, np.array(each)) for each in ([5, 5, 5, 5], [6, 9, 5, 1]))
+    base, variant = (sentences.Scored(texts, np.array(each), Bleu()) for each in ([5, 5, 5, 5], [6, 9, 5, 1]))
     captions = [each.caption for each in sentences.most_changed(rows, base, variant, 1)]
-    assert captions == ["Line 2 · BLEU+1 from 5.0 to 9.0", "Line 4 · BLEU+1 from 5.0 to 1.0"]
+    assert captions == ["Line 2 · BLEU+1 from 5 to 9", "Line 4 · BLEU+1 from 5 to 1"]
+
+
+def test_where_lower_is_better_the_lowest_is_best():
+    rows = [("source", "reference")] * 2
+    scored = sentences.Scored(["a", "b"], np.array([80.0, 10.0]), CharacterErrorRate())
+    (best,), (worst,) = sentences.best_and_worst(rows, scored, 1)
+    assert (best.caption, worst.caption) == ("Line 2 · CER 10", "Line 1 · CER 80")
+
+
+TASK = """
+from pathlib import Path
+from mtframe import Findings, Task, hookimpl
+from mtframe_plugins.tasks.sentences import Sentences
+
+class Notices(Task):
+    name = "notices"
+    position = 0
+    preset_file = Sentences.preset_file
+    findings_nbest = 1
+
+    def recognizes(self, sample):
+        return "the lines are notices"
+
+    def findings(self, tested):
+        return Findings({}, {"Longest line": [["line"], ["<b>" + str(len(tested.sources))]]})
+
+@hookimpl
+def mtframe_tasks():
+    return [Notices]
+"""
+
+
+def test_a_run_shows_its_task_metric_trial_and_findings(pages, tmp_path):
+    (tmp_path / "notices.py").write_text(TASK)
+    trial = "metric = 'cer'\ntrial_rounds = 1\n[trial.wide]\n[trial.narrow.decoder]\ndistortion_limit = 0"
+    command("run", write_config(tmp_path, [tmp_path / "notices.py"], rest=trial))
+    page = (tmp_path / "run" / "report.html").read_text("utf-8")
+    parts = ["notices, since the lines are notices", "CER, lower is better", ">narrow<", "&lt;b&gt;50"]
+    assert [part for part in parts if part not in page] == []
+
+
+def test_a_task_shows_its_presets():
+    assert "[best]\ntune = " in command("plugins", "sentences").stdout

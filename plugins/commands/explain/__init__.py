@@ -23,6 +23,7 @@ def explain(
     """Show a translation's phrases, each feature's share of its score, and the runners-up."""
     from mtframe import MtframeError
     from mtframe.engine import open_model
+    from mtframe.kit.output import replacing
     from mtframe_plugins.commands.explain import explanation as explaining
     from mtframe_plugins.commands.explain.page import as_page, as_text
 
@@ -33,4 +34,5 @@ def explain(
         explanation = explaining.explain(loaded, sentence, reference)
     print(as_text(explanation))
     if html:
-        html.write_bytes(as_page(explanation).encode(errors="backslashreplace"))
+        with replacing(html) as file:
+            file.write(as_page(explanation).encode(errors="backslashreplace"))

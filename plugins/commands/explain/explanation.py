@@ -24,14 +24,27 @@ class Explanation:
     graph: SearchGraph | None
     reference: str | None = None
     verdict: Verdict | None = None
+    # What the line steps made of the line, where that is not just `best`.
+    final: Translation | None = None
+    line_steps: Sequence[str] = ()
 
 
 def explain(loaded: System, line: str, reference: str | None = None, runners_up: int = 5) -> Explanation:
+    """Line steps may answer a line themselves, or cut it up. So the search is explained without them."""
     loaded, source = _as_one_sentence(loaded, line)
-    system = loaded
+    searched = _of_the_search(attrs.evolve(loaded, line_steps=()), source, line, reference, runners_up)
+    final = loaded.translate(line) if loaded.line_steps else searched.best
+    if final.text == searched.best.text and not final.notes:
+        return searched
+    return attrs.evolve(searched, final=final, line_steps=[step.name for step in loaded.line_steps])
+
+
+def _of_the_search(
+    loaded: System, source: Source, line: str, reference: str | None, runners_up: int
+) -> Explanation:
     reranker = loaded.second.reranker
     # Asking for more than the second pass's own list would change what it chooses among.
-    final = system.nbest(line, loaded.second.nbest if reranker else runners_up + 1)
+    final = loaded.nbest(line, loaded.second.nbest if reranker else runners_up + 1)
     loaded = attrs.evolve(loaded, first=loaded.frontend.first_pass(loaded.first, [source]))
     sentence = Text.from_words([source.words], loaded.vocabulary)
     decoded = loaded.first.decode(sentence, 1 if reference is None else LIST_SIZE)
@@ -39,7 +52,7 @@ def explain(loaded: System, line: str, reference: str | None = None, runners_up:
         source,
         final[0],
         final[1 : runners_up + 1],
-        system.weights,
+        loaded.weights,
         decoded.options.start[decoded.options.table == COPIED].tolist(),
         reranker.name if reranker else None,
         _graph(loaded.first, sentence),

@@ -42,13 +42,18 @@ def _heading(explanation: Explanation) -> list[tuple[str, str]]:
     lines = [("Source", source.line)]
     if " ".join(source.words) != source.line:
         lines.append(("Read as", " ".join(source.words)))
-    lines.append(("Translation", best.text))
+    final = explanation.final or best
+    lines.append(("Translation", final.text))
+    if final.text != best.text:
+        lines.append(("The search's", best.text))
     if explanation.reference is not None:
         lines.append(("Reference", explanation.reference))
     return [*lines, ("Score", f"{best.score:.4f}")]
 
 
 def _on_translation(explanation: Explanation) -> Iterator[Section]:
+    if explanation.final:
+        yield _line_steps(explanation, explanation.final)
     if explanation.best.phrases:
         yield _phrases("Phrases of the translation", explanation.best, explanation.copied)
     yield _shares(explanation.best, explanation.weights)
@@ -60,9 +65,26 @@ def _on_translation(explanation: Explanation) -> Iterator[Section]:
 
 def _on_reference(explanation: Explanation) -> Iterator[Section]:
     if verdict := explanation.verdict:
-        yield _verdict(verdict)
+        section = _verdict(verdict)
+        if explanation.final and explanation.final.text != explanation.best.text:
+            section = section._replace(
+                title=f"Without the line steps, {section.title[0].lower()}{section.title[1:]}"
+            )
+        yield section
         if verdict.derivation and verdict.derivation.phrases:
             yield _phrases("Phrases of the reference", verdict.derivation, explanation.copied)
+
+
+def _line_steps(explanation: Explanation, final: Translation) -> Section:
+    notes = [f"The line went through {_quoted(explanation.line_steps)}."]
+    if final.text != explanation.best.text:
+        how = "changed the search's translation" if final.words else "answered it without a search"
+        notes.append(f"They {how}. The rest explains what the search alone gives.")
+    rows = [
+        [name, f"{value:.3f}" if isinstance(value, float) else str(value)]
+        for name, value in final.notes.items()
+    ]
+    return Section("Line steps", notes, [["note", "value"], *rows] if rows else (), 2)
 
 
 def _phrases(title: str, translation: Translation, copied: Sequence[int]) -> Section:

@@ -39,6 +39,9 @@ def train(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets the reranker, and a cache of its steps.")],
     source: Source = None,
     use: Annotated[str | None, typer.Option(metavar="NAME", help="The reranker. [default: mert]")] = None,
+    metric: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What to aim at. [default: the config's, or bleu]")
+    ] = None,
     enable: Annotated[list[str] | None, typer.Option("--with", metavar="NAME", help="Add a feature.")] = None,
     settings: Set = None,
     config: Annotated[
@@ -55,10 +58,12 @@ def train(
     from mtframe_plugins.commands.rerank.plan import Request
     from mtframe_plugins.commands.rerank.training import train_reranker
 
-    request = Request(nbest, reference, source, use, enable or (), settings or (), config, plugin or ())
+    request = Request(
+        nbest, reference, source, use, enable or (), settings or (), config, plugin or (), metric
+    )
     with reporting(jobs, quiet) as workers:
-        before, after = train_reranker(request, out, workers)
-    print(f"BLEU on these lists: {before:.2f} for the first entries, {after:.2f} reranked")
+        title, before, after = train_reranker(request, out, workers)
+    print(f"{title} on these lists: {before:.2f} for the first entries, {after:.2f} reranked")
 
 
 @app.command()

@@ -31,7 +31,7 @@ from mtframe.engine import (
 
 log = logging.getLogger(__name__)
 
-_SECTIONS = ("seed", "data", "features", "rerank")
+_SECTIONS = ("seed", "data", "features", "metrics", "rerank")
 _DATA_KEYS = {"source": "und", "target": "en", "tokenize": "", "case": ""}
 _FINAL_MARK = re.compile(r"[.!?。！？]\Z")
 
@@ -46,6 +46,7 @@ class Request:
     settings: Sequence[str] = ()
     config: Path | None = None
     plugin_files: Sequence[Path] = ()
+    metric: str | None = None
 
 
 class Plan(NamedTuple):
@@ -53,6 +54,7 @@ class Plan(NamedTuple):
     table: Table
     features: Sequence[Component]
     reranker: Component
+    metric: Component
     seed: int
     config: Config | None
 
@@ -80,7 +82,14 @@ def plan_of(request: Request) -> Plan:
         name, registry.find(str(name), kinds.RERANKER, "--use"), options, "[rerank]", base
     )
     seed = General(**check_options(General, {"seed": table.get("seed", 1)}, "--set", None)).seed
-    return Plan(registry, table, list(filter(None, features)), reranker, seed, config)
+    metric = config.metric if config else _metric(request.metric, table, registry)
+    return Plan(registry, table, list(filter(None, features)), reranker, metric, seed, config)
+
+
+def _metric(name: str | None, table: Table, registry: Registry) -> Component:
+    found = registry.find(name, kinds.METRIC, "--metric") if name else registry.default(kinds.METRIC)
+    options = subtable(table, "metrics", found.name)
+    return Component.checked(found.name, found, options, f"[metrics.{found.name}]", Path())
 
 
 def _config(request: Request, path: Path) -> Config:
@@ -88,7 +97,9 @@ def _config(request: Request, path: Path) -> Config:
     config = Config.read(path)
     if request.use and request.use != config.table["rerank"].get("use"):
         config = attrs.evolve(config, table=config.table | {"rerank": {"use": request.use}})
-    return config.changed(settings=request.settings)
+    if request.metric:
+        config.registry.find(request.metric, kinds.METRIC, "--metric")
+    return config.changed([request.metric] if request.metric else [], settings=request.settings)
 
 
 def _table_of(settings: Sequence[str]) -> Table:

@@ -11,17 +11,14 @@ import numpy as np
 from mtframe import MtframeError, NBestLists, Reranker, Tuner, Workers
 from mtframe.engine import (
     MANIFEST,
-    Component,
     ScoredLists,
     claimed,
     key_of,
-    kinds,
     load_metric,
     reranker_scores,
     save_model,
     vocabulary_attributes,
 )
-from mtframe.kit import bleu
 from mtframe_plugins._tuning.linear import spreads
 from mtframe_plugins.commands.rerank.plan import Request, plan_of, trainer_for
 from mtframe_plugins.commands.rerank.rescoring import FOLDER, Given, Rescorer, first_pass_weights, read_text
@@ -29,8 +26,8 @@ from mtframe_plugins.commands.rerank.rescoring import FOLDER, Given, Rescorer, f
 log = logging.getLogger(__name__)
 
 
-def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[float, float]:
-    """Returns the BLEU of the lists' first entries, and that of the reranker's components."""
+def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[str, float, float]:
+    """The metric's title, its score for the lists' first entries, and that for the reranker's choices."""
     plan = plan_of(request)
     given = Given.read(request.nbest, request.source)
     references = _references(request.references, given)
@@ -43,15 +40,13 @@ def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[float
         rescorer = Rescorer(spec)
         weights = first_pass_weights(given)
         lists = rescorer.scored(given, given.lists(weights), workers)
-        default = plan.registry.default(kinds.METRIC)
-        spec = spec.with_section("metric", [Component(default.name, default, {})])
-        metric = load_metric(spec.sections["metric"][0], rescorer.frontend)
+        spec = spec.with_section("metric", [plan.metric])
+        metric = load_metric(plan.metric, rescorer.frontend)
         reranker = plan.reranker.create(run_metric=metric.plugin, **vocabulary_attributes(spec.vocabularies))
         _warn_of_idle_features(rescorer, reranker, lists)
         if not reranker.reads_references:
             lists, references = _usable(lists, references, given)
         texts = [rescorer.tokenized(lines) for lines in references]
-        statistics = bleu.statistics(lists.target, lists.bounds, texts)
         start = dict.fromkeys(lists.names, 0.0) | weights
         problem = ScoredLists.of(lists, texts, metric).tuning_set(start, plan.seed, workers, plan.registry)
         with plan.reranker.plugin_class.blamed("training"):
@@ -62,9 +57,9 @@ def train_reranker(request: Request, out: Path, workers: Workers) -> tuple[float
         save_model(out / FOLDER, key, spec, weights)
         chosen = lists.best(reranker_scores(spec.loaded("rerank", run_metric=metric.plugin)[0], lists))
     before, after = (
-        bleu.corpus_bleu(statistics[rows].sum(axis=0), True) for rows in (lists.bounds[:-1], chosen)
+        metric.plugin.sign * problem.objective.score(rows) for rows in (lists.bounds[:-1], chosen)
     )
-    return before, after
+    return metric.plugin.title, before, after
 
 
 def _references(paths: Sequence[Path], given: Given) -> list[list[str]]:
