@@ -1,4 +1,6 @@
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -50,9 +52,9 @@ def test_the_packages_pass_ruff(packages, command):
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", [each for each in Kind if each not in ("command", "file", "metric")])
 def test_a_package_joins_a_run_through_its_entry_point(kind, packages, config, tmp_path, monkeypatch):
-    """The tutorial's test installs one with pip. Here the metadata is written from pyproject.toml."""
+    """Another test installs some with pip. Here the metadata is written from pyproject.toml."""
     project = tomllib.loads((packages / kind / "pyproject.toml").read_text())["project"]
     ((name, module),) = project["entry-points"]["mtframe"].items()
     (info := tmp_path / f"{module}-0.1.0.dist-info").mkdir()
@@ -67,6 +69,40 @@ def test_a_package_joins_a_run_through_its_entry_point(kind, packages, config, t
         assert mtframe.load(result.out).translate("Es regnet in Berlin.").text == "It is raining in Berlin."
         assert "is taken" in str(new_plugin(name, kind, tmp_path / "again").exception)
     assert Registry().get(name) is None
+
+
+def test_a_command_a_metric_and_a_file_format_install_and_work(packages, config, tmp_path):
+    site = tmp_path / "site"
+    sources = [shutil.copytree(packages / kind, tmp_path / kind) for kind in ("command", "metric", "file")]
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "-q", *offline, "--target", site, *sources], check=True
+    )
+    path = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
+
+    def output(*arguments):
+        command = [sys.executable, "-m", "mtframe", *arguments]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    output("run", config, "--set", "tune.metric=my_metric", "--jobs", "1")
+    run = config.parent / "run"
+    results = json.loads((run / "results.json").read_bytes())
+    assert results["metric"] == "my_metric"
+    assert 50 < results["test"]["test"]["my_metric"] < 100
+    (tmp_path / "text").write_text("Es regnet in Xylo.\n")
+    assert output("my_command", run, "text") == "1\tXylo\n"
+    (tmp_path / "text.my_file").write_text("Es regnet in Berlin. =>\n")
+    output("translate", run, "text.my_file", "--out", "done.my_file")
+    assert (tmp_path / "done.my_file").read_text() == "Es regnet in Berlin. => It is raining in Berlin.\n"
+
+
+@pytest.mark.parametrize(("name", "kind"), [("run", "command"), ("serve", "command"), ("XLF", "file")])
+def test_a_taken_command_or_suffix_is_refused(name, kind, tmp_path):
+    assert "Choose another" in str(new_plugin(name, kind, tmp_path / "out").exception)
 
 
 @pytest.mark.parametrize("name", ["lm", "2fast", "a.b", "../up", "naïve", "", "plugins"])
