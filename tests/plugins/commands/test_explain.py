@@ -1,10 +1,12 @@
 import gzip
 
+import attrs
 import pytest
 from small_system import command, write_config
 
 import mtframe
-from mtframe import MtframeError
+from mtframe import LineStep, MtframeError, Translation
+from mtframe.engine import LoadedComponent, Registry
 from mtframe.store.loading import open_model
 from mtframe_plugins.commands.explain.explanation import explain
 from mtframe_plugins.commands.explain.page import as_page, as_text
@@ -204,3 +206,35 @@ def test_forcing_moses_translations_gives_moses_scores(shared):
         gains.append((explanation.verdict.derivation or explanation.best).score - float(tenth[index][3]))
     assert min(gains) > -0.002
     assert sum(gain < 0.002 for gain in gains) >= 36
+
+
+class Remembers(LineStep):
+    name = "remembers"
+
+    def translate(self, segments, count, inner):
+        return [
+            [Translation("Kept").changed(origin="memory")]
+            if segment.text == "a"
+            else [own[0].changed(sure=0.5)]
+            for segment, own in zip(segments, inner(segments, count), strict=True)
+        ]
+
+
+@pytest.mark.parametrize(
+    ("line", "reference", "parts"),
+    [
+        ("a", "Kept", ["Translation Kept The search's A", "without a search", "origin memory", "a A 0"]),
+        ("a", "E", ["Without the line steps, the model scores the reference lower"]),
+        (
+            "a b",
+            "E B",
+            ["Translation E B Reference", "sure 0.500", "A B LM", "The reference is the translation"],
+        ),
+    ],
+)
+def test_line_steps_are_told_apart_from_the_search(ini, line, reference, parts):
+    step = LoadedComponent("remembers", Registry().add(Remembers, __name__), Remembers())
+    explanation = explain(attrs.evolve(open_model(ini), line_steps=[step]), line, reference)
+    text = " ".join(as_text(explanation).split())
+    assert [part for part in parts if part not in text] == []
+    assert "Line steps" in as_page(explanation)

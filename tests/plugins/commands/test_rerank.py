@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -122,3 +123,18 @@ def test_mosess_lists(shared):
     recovered = json.loads(Path("out/reranker/weights.json").read_bytes())
     ini = (shared / "moses/moses.ini").read_text("utf-8")
     assert recovered["LM0"] == pytest.approx(float(ini.split("LM0=")[-1].split()[0]), rel=0.01)
+
+
+@pytest.mark.parametrize("reranker", ["mira", "oracle"])
+def test_a_metric_is_aimed_at_and_stored(reranker):
+    printed = rerank(
+        f"{TRAIN} --metric cer --use {reranker} --with ngram_hits --set",
+        f"features.ngram_hits.text={SMALL / 'train.en'}",
+    )
+    assert re.fullmatch(r"CER on these lists: [1-9][\d.]+ for the first entries, 0.00 reranked", printed[0])
+    assert rerank("apply out nbest") == list(REFERENCES)
+
+
+def test_an_unknown_metric_is_refused():
+    with pytest.raises(MtframeError, match="Did you mean 'chrf'"):
+        rerank(f"{TRAIN} --metric chfr")
