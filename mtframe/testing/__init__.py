@@ -2,21 +2,27 @@
 
 import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from mtframe.contracts.files import UserFile
 from mtframe.contracts.plugin import Plugin
+from mtframe.contracts.reranker import TuningSet
 from mtframe.errors import PluginError
 from mtframe.registry import kinds
 from mtframe.registry.components import Component, LoadedComponent
 from mtframe.registry.options import plain
 from mtframe.registry.registry import Registry
-from mtframe.testing import features, others
+from mtframe.testing import features, jobs, others
 from mtframe.testing.bench import Bench, same, small_bench
+from mtframe.training.tuning_text import ScoredLists
+from mtframe.values.nbest import NBestLists, Weights
+from mtframe.values.text import Text
+from mtframe.values.workers import Workers
 
-__all__ = ["check_plugin"]
+__all__ = ["check_plugin", "tuning_set"]
 
 # Each checks a loaded plugin against its kind's contract, and returns its results.
 _CHECKS: dict[kinds.Kind, Callable[[Bench, LoadedComponent], Any]] = {
@@ -30,6 +36,12 @@ _CHECKS: dict[kinds.Kind, Callable[[Bench, LoadedComponent], Any]] = {
     kinds.DECODER: others.check_decoder,
     kinds.TUNER: others.check_reranker,
     kinds.RERANKER: others.check_reranker,
+    kinds.LINES: jobs.check_line_step,
+    kinds.METRIC: jobs.check_metric,
+    kinds.TASK: jobs.check_task,
+    kinds.FILE: jobs.check_file_format,
+    kinds.MODEL_FORMAT: jobs.check_model_format,
+    kinds.EXECUTOR: jobs.check_executor,
 }
 
 
@@ -37,12 +49,14 @@ def check_plugin(cls: type[Plugin], /, **options: Any) -> None:
     """Trains the plugin on a small German-English corpus, and checks it against its kind's contract.
 
     Options are given as in a config. If a check fails, a PluginError says what to mend.
+    A file format may be given `sample`, the path of a German-English file of its kind.
     """
     __tracebackhide__ = True
     try:
         plugin_class = Registry().add(cls, getattr(cls, "__module__", ""))
     except PluginError as error:
         raise PluginError(f"The plugin {getattr(cls, '__name__', cls)} {error}") from None
+    sample = options.pop("sample", None) if plugin_class.kind is kinds.FILE else None
     component = Component.checked(
         plugin_class.name, plugin_class, options, f"check_plugin({cls.__name__})", Path()
     )
@@ -53,7 +67,10 @@ def check_plugin(cls: type[Plugin], /, **options: Any) -> None:
         trained = bench.train(component, first, jobs=1)
         with plugin_class.blamed("loading its model"):
             trained.load(first)
-        results = check(bench, LoadedComponent(component.name, plugin_class, trained))
+        part = LoadedComponent(component.name, plugin_class, trained)
+        results = check(bench, part)
+        if sample:
+            jobs.check_sample(part, UserFile(Path(sample), "de", "en", "utf-8"))
         bench.train(component, second, jobs=2)
         if changed := _differing_file(first, second):
             raise plugin_class.fault(
@@ -63,6 +80,17 @@ def check_plugin(cls: type[Plugin], /, **options: Any) -> None:
         second.rename(moved)
         shutil.rmtree(first, ignore_errors=True)
         _check_reloaded(bench, component, moved, results)
+
+
+def tuning_set(
+    lists: NBestLists, references: Sequence[str], weights: Weights, metric: str | None = None
+) -> TuningSet:
+    """For a test of a tuner or a reranker. Each sentence has one reference, with spaces between its words."""
+    registry = Registry()
+    found = registry.find(metric, kinds.METRIC) if metric else registry.default(kinds.METRIC)
+    words = Text.from_words(map(str.split, references))
+    scored = ScoredLists.of(lists, [words], Component(found.name, found, {}).load())
+    return scored.tuning_set(weights, 1, Workers(1), registry)
 
 
 def _check_reloaded(bench: Bench, component: Component, folder: Path, expected: Any) -> None:

@@ -21,10 +21,12 @@ from mtframe.store.steps import Store
 from mtframe.store.trainer import vocabulary_attributes
 from mtframe.testing.small_corpus import SMALL_CORPUS
 from mtframe.training.experiment import Experiment
+from mtframe.training.models import calibrates
 from mtframe.training.tuning_text import ScoredLists
 from mtframe.translation.frontend import Frontend
 from mtframe.translation.spec import load_metric
 from mtframe.values.nbest import NBestLists
+from mtframe.values.segments import Segment
 from mtframe.values.text import Text
 from mtframe.values.workers import Workers
 
@@ -55,16 +57,18 @@ class Bench:
     def __init__(self, folder: Path) -> None:
         shutil.copytree(SMALL_CORPUS, folder / "corpus")
         (folder / "config.toml").write_text(_CONFIG, "utf-8")
-        config = Config.read(folder / "config.toml")
+        config = self.config = Config.read(folder / "config.toml")
         self._experiment = Experiment(config, Store(folder / "cache", logging.DEBUG), Workers(1))
         loaded = self._experiment.untuned.load({})
         self.frontend = loaded.frontend
         self.corpus = self._experiment.prepared.corpus
-        self.first = attrs.evolve(loaded.first, weights=loaded.first.initial_weights)
+        self.system = loaded.with_weights(loaded.first.initial_weights)
+        self.first = self.system.first
         self._metric = load_metric(config.metric, self.frontend)
         assert self.frontend.target
         rows = [*self._experiment.tuning_rows[:_SENTENCES], *zip(_AWKWARD_LINES, _AWKWARD_LINES, strict=True)]
         self.lines = [row[0] for row in rows]
+        self.references = [row[1:] for row in rows]
         self._references = [Text.from_words(self.frontend.target.words(row[1] for row in rows))]
         self.words = [list(self.frontend.read(line).words) for line in self.lines]
         self.together = Text.from_words(self.words, loaded.vocabulary)
@@ -82,7 +86,7 @@ class Bench:
             return common | {"tokenizer": self.frontend.source.tokenizer.plugin}
         if choice.plugin_class.kind.name in ("feature", "reordering"):
             return common | {"table_score_names": self.first.tables.score_names}
-        return common | {"run_metric": self._metric.plugin}
+        return common | {"run_metric": self._metric.plugin, "members": {}}
 
     def train(self, choice: Component, folder: Path, jobs: int) -> Any:
         """Returns the instance that was trained."""
@@ -96,8 +100,13 @@ class Bench:
             if isinstance(plugin, Reranker):
                 plugin.fit(self._tuning_set(self.decoded.lists, workers), folder)
             elif isinstance(plugin, Caser):
-                lines = (SMALL_CORPUS / "train.de").read_text("utf-8").splitlines()
-                plugin.learn(Text.from_words(map(plugin.tokenizer.tokenize, lines)), folder)
+                plugin.learn(Text.from_words(map(plugin.tokenizer.tokenize, _training_lines("de"))), folder)
+            elif isinstance(plugin, Tokenizer):
+                plugin.learn(_training_lines("de"), _training_lines("en"), folder)
+            elif calibrates(choice):
+                segments = [Segment(row[0]) for row in self._experiment.tuning_rows]
+                references = [row[1:] for row in self._experiment.tuning_rows]
+                plugin.calibrate(segments, references, self.system.translate_segments, folder)
             else:
                 plugin.train(self._context(workers, Path(scratch)), folder)
         return plugin
@@ -106,12 +115,23 @@ class Bench:
         tuning = self._experiment.trainer.resources["tuning"].value()
         alignments = self._experiment.alignments
         return _Context(
-            self.corpus, alignments, tuning, workers=workers, scratch=scratch, frontend=self.frontend
+            self.corpus,
+            alignments,
+            tuning,
+            workers=workers,
+            scratch=scratch,
+            languages=self.config.data.languages,
+            entries=self._experiment.trainer.resources["entries"].value(),
+            frontend=self.frontend,
         )
 
     def _tuning_set(self, lists: NBestLists, workers: Workers) -> Any:
         scored = ScoredLists.of(lists, self._references, self._metric)
         return scored.tuning_set(self.first.weights, 1, workers, self._experiment.config.registry)
+
+
+def _training_lines(language: str) -> list[str]:
+    return (SMALL_CORPUS / f"train.{language}").read_text("utf-8").splitlines()
 
 
 @cache

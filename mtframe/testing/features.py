@@ -13,6 +13,7 @@ from mtframe.native.binding import prepared_for
 from mtframe.native.returns import checked_scores, checked_sparse, checked_state, checked_step
 from mtframe.registry.components import LoadedComponent
 from mtframe.testing.bench import BATCH_FAULT, NBEST, Bench, repeatable, same
+from mtframe.training.preflight import check_returns
 from mtframe.translation.search.scorer import Scorer
 from mtframe.translation.search.space import Space, with_features
 from mtframe.values.nbest import NBestLists
@@ -34,6 +35,7 @@ def check_feature(bench: Bench, part: LoadedComponent) -> list[Values]:
     scorer = Scorer(part)
     feature = scorer.feature
     fault = part.plugin_class.fault
+    check_returns(scorer, bench.decoded.options)
     if isinstance(feature, StatefulFeature):
         _check_futures(scorer, bench.decoded)
     values: list[Values] = repeatable(fault, lambda: _values(scorer, bench.decoded))

@@ -6,9 +6,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from mtframe.contracts.lines import LineStep
 from mtframe.contracts.reranker import Tuner
 from mtframe.registry.components import LoadedComponent
 from mtframe.testing.bench import BATCH_FAULT, Bench, repeatable, same
+from mtframe.testing.jobs import check_line_step
 from mtframe.translation.search.lookup import Tables
 from mtframe.translation.system import reranker_scores
 from mtframe.values.nbest import NBestLists
@@ -90,7 +92,7 @@ def check_table(bench: Bench, part: LoadedComponent) -> Any:
     results = repeatable(part.plugin_class.fault, lambda: entries(bench.together))
     if not same(results, [entries(each)[0] for each in bench.apart]):
         raise part.plugin_class.fault(BATCH_FAULT)
-    return results
+    return [results, check_line_step(bench, part)] if isinstance(part.plugin, LineStep) else results
 
 
 def check_aligner(bench: Bench, part: LoadedComponent) -> Any:

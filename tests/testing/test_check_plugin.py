@@ -1,6 +1,7 @@
 """Every built-in plugin passes check_plugin, and each of its checks can fail."""
 
 import itertools
+import json
 import math
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from mtframe import (
     Caser,
     Derivations,
     Entries,
+    FileFormat,
+    LineStep,
+    Metric,
     MtframeError,
     PhraseFeature,
     PhraseTable,
@@ -22,6 +26,7 @@ from mtframe import (
     Reranker,
     SentenceFeature,
     StatefulFeature,
+    Task,
     Text,
     TextStep,
     Tokenizer,
@@ -139,7 +144,42 @@ def aligner(links):
     )
 
 
+def metric(**members):
+    sound = {
+        "statistics": lambda self, translation, references: [translation in references, 1],
+        "score": lambda self, summed: summed[0] / max(summed[1], 1),
+    }
+    return broken(Metric, **sound | members)
+
+
+def task(**members):
+    sound = {"preset_file": OFFERS["sentences"].cls.preset_file, "recognizes": lambda self, sample: None}
+    return broken(Task, **sound | members)
+
+
+def numbering(self, segments, count, inner):
+    return [[own[0].changed(place=place)] for place, own in enumerate(inner(segments, count))]
+
+
+def decoded_as_json(self, file):
+    yield from json.loads(file.path.read_bytes())
+
+
 BROKEN = {
+    "metric of nothing": (metric(score=lambda self, summed: summed[0] / summed[1]), "not finite"),
+    "metric's direction": (metric(higher_is_better=False), "higher_is_better"),
+    "metric's width": (metric(statistics=lambda self, text, references: [1] * len(text)), "as many"),
+    "metric's blanks": (metric(statistics=lambda self, text, given: [text == given[0], 1]), "blank"),
+    "metric's shortcut": (metric(score_all=lambda self, summed: summed[:, 1]), "from score_all"),
+    "task's reason": (task(recognizes=lambda self, sample: True), "in words"),
+    "task's preset": (task(settings=lambda self, *_: {"features": {"ml": {}}}), "would refuse"),
+    "line step's batch": (broken(LineStep, translate=numbering), "alone than in a batch"),
+    "suffix": (broken(FileFormat, suffixes=(".abc")), "Give a tuple"),
+    "broken file": (broken(FileFormat, suffixes=(".abc",), entries=decoded_as_json), "Raise MtframeError"),
+    "swapped": (
+        broken(StatefulFeature, extend=lambda self, state, phrase: (1.0, len(phrase.target))),
+        "state and score swapped",
+    ),
     "NaN": (sentence(value=math.nan), "must be finite"),
     "shape": (sentence(value=(1, 2)), "2 scores, and score_names has 1"),
     "random": (sentence(score=lambda self, hypothesis: next(counter)), "asked the same again"),
