@@ -17,6 +17,7 @@ from mtframe.registry.options import plain
 from mtframe.registry.registry import Registry
 from mtframe.testing import features, jobs, others
 from mtframe.testing.bench import Bench, same, small_bench
+from mtframe.testing.learners import check_learner
 from mtframe.training.tuning_text import ScoredLists
 from mtframe.values.nbest import NBestLists, Weights
 from mtframe.values.text import Text
@@ -37,6 +38,7 @@ _CHECKS: dict[kinds.Kind, Callable[[Bench, LoadedComponent], Any]] = {
     kinds.TUNER: others.check_reranker,
     kinds.RERANKER: others.check_reranker,
     kinds.LINES: jobs.check_line_step,
+    kinds.LEARNER: check_learner,
     kinds.METRIC: jobs.check_metric,
     kinds.TASK: jobs.check_task,
     kinds.FILE: jobs.check_file_format,

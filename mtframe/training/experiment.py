@@ -26,6 +26,7 @@ from mtframe.store.trainer import Trainer, vocabulary_attributes
 from mtframe.training.evaluation import Tested, evaluate, reported_metrics
 from mtframe.training.fitting import Fitting, HeldOut
 from mtframe.training.models import Models, calibrates
+from mtframe.training.preflight import check_outside_plugins
 from mtframe.translation.frontend import Frontend
 from mtframe.translation.spec import SIDES, SystemSpec, WeightedSpec, load_metric
 from mtframe.translation.system import System
@@ -236,6 +237,7 @@ class Experiment:
     @cached_property
     def _fitting(self) -> Fitting:
         config = self.config
+        check_outside_plugins(self.models.system, [row[0] for row in self.tuning_rows])
         held_out = [HeldOut(self.models, self.tuning_rows)]
         folds = config.tuning.folds if config.tuning.folds > 1 and config.tuning.enabled else 0
         for index in range(folds if config.data.train else 0):

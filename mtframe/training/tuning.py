@@ -140,7 +140,7 @@ def tune(
 
 
 def learned_weights(tuner: Component, problem: TuningSet) -> dict[str, float]:
-    with tuner.plugin_class.blamed("learning weights"):
+    with tuner.plugin_class.blamed("learning weights", _TUNER_REMEDY):
         learned = tuner.create(run_metric=problem.objective.metric).learn(problem)
     fault = tuner.plugin_class.fault
     if not isinstance(learned, Mapping):

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 import pytest
 
+import mtframe.testing
 from mtframe import (
     Aligner,
     Caser,
@@ -33,6 +34,7 @@ from mtframe import (
     Tuner,
     option,
 )
+from mtframe.registry.kinds import KINDS
 from mtframe.registry.plugin_class import BUILT_IN
 from mtframe.registry.registry import Registry
 from mtframe.testing import check_plugin
@@ -165,7 +167,15 @@ def decoded_as_json(self, file):
     yield from json.loads(file.path.read_bytes())
 
 
+def learner(**members):
+    return broken(OFFERS["phrase_cache"].cls, default=False, **members)
+
+
 BROKEN = {
+    "learner that learns nothing": (learner(add=lambda self, pairs: None), "changes no translation"),
+    "learner that never forgets": (learner(remove=lambda self, pair: True), "after `remove`"),
+    "learner's links": (learner(link=lambda self, *_: [(0, 99)]), "does not have"),
+    "learner's scale": (learner(scale=lambda self, weights: math.nan), "from `scale`"),
     "metric of nothing": (metric(score=lambda self, summed: summed[0] / summed[1]), "not finite"),
     "metric's direction": (metric(higher_is_better=False), "higher_is_better"),
     "metric's width": (metric(statistics=lambda self, text, references: [1] * len(text)), "as many"),
@@ -276,3 +286,7 @@ def test_options_and_the_class_are_checked_first():
         check_plugin(ReadsItsFileLate, paht=__file__)
     with pytest.raises(PluginError, match="Broken must define extend"):
         check_plugin(broken(StatefulFeature))
+
+
+def test_every_kind_has_a_check():
+    assert set(mtframe.testing._CHECKS) == set(KINDS)

@@ -30,13 +30,20 @@ class Explanation:
 
 
 def explain(loaded: System, line: str, reference: str | None = None, runners_up: int = 5) -> Explanation:
-    """Line steps may answer a line themselves, or cut it up. So the search is explained without them."""
-    loaded, source = _as_one_sentence(loaded, line)
-    searched = _of_the_search(attrs.evolve(loaded, line_steps=()), source, line, reference, runners_up)
-    final = loaded.translate(line) if loaded.line_steps else searched.best
+    """Line steps and corrections may answer a line themselves. So the search is explained without them.
+
+    It does have the phrases and features that corrections have taught it.
+    """
+    steps = [step.name for step in loaded.line_steps]
+    if loaded.corrections():
+        steps.insert(0, "corrections")
+    current, source = _as_one_sentence(loaded.current(), line)
+    bare = attrs.evolve(current, line_steps=(), keeper=None)
+    searched = _of_the_search(bare, source, line, reference, runners_up)
+    final = loaded.translate(line) if steps else searched.best
     if final.text == searched.best.text and not final.notes:
         return searched
-    return attrs.evolve(searched, final=final, line_steps=[step.name for step in loaded.line_steps])
+    return attrs.evolve(searched, final=final, line_steps=steps)
 
 
 def _of_the_search(

@@ -80,7 +80,7 @@ class Mbr(Reranker):
         return expected
 
     def _utility(self) -> Callable[[Text], Array]:
-        from .utility import BY_NAME, by_metric
+        from mtframe_plugins._tuning.utility import BY_NAME, by_metric
 
         if self.metric != "auto":
             return BY_NAME[self.metric]

@@ -238,3 +238,16 @@ def test_line_steps_are_told_apart_from_the_search(ini, line, reference, parts):
     text = " ".join(as_text(explanation).split())
     assert [part for part in parts if part not in text] == []
     assert "Line steps" in as_page(explanation)
+
+
+def test_corrections_are_seen(tmp_path):
+    system = mtframe.load(mtframe.run(write_config(tmp_path, rest="enabled = false"), jobs=1).out / "model")
+    system.learn("Das Okapi ist alt.", "The giraffe is old.")
+    taught = explain(system, "Das Okapi ist neu.")
+    assert "giraffe" in taught.best.text
+    assert taught.copied == []
+    assert any(name.startswith("learnt_pairs") for name in taught.weights)
+    system.learn("Es regnet.", "Rain, rain!")
+    text = as_text(explain(system, "Es regnet."))
+    assert "Rain, rain!" in text
+    assert "corrections" in text

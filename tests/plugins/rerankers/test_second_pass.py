@@ -13,7 +13,8 @@ from tuning_sets import bleu_of, fitted, moses_lists, planted, text, tuning_set
 
 from mtframe import MtframeError
 from mtframe.kit.bleu import corpus_bleu
-from mtframe_plugins.rerankers.mbr import Mbr, utility
+from mtframe_plugins._tuning import utility
+from mtframe_plugins.rerankers.mbr import Mbr
 from mtframe_plugins.rerankers.mert import Mert
 from mtframe_plugins.rerankers.oracle import Oracle
 from mtframe_plugins.rerankers.pro import Pro
