@@ -90,7 +90,8 @@ class Job:
                     )
             else:
                 self._translate_lines(system, blocks, tally, workers, output)
-        if file_format or self.min_confidence or tally.counts["exact"] or tally.counts["repaired"]:
+        has_matches = tally.counts["exact"] or tally.counts["repaired"]
+        if file_format or self.min_confidence or (has_matches and (self.file or self.out)):
             log.info("%s.", tally)
 
     @cached_property
@@ -115,7 +116,10 @@ class Job:
     def _recognized_format(self, start: bytes) -> PluginClass | None:
         if self.format_name == LINES:
             return None
-        return recognized([each for each in self._formats if each.cls.is_document()], start)
+        found = recognized([each for each in self._formats if each.cls.is_document()], start)
+        if found and not (self.nbest or self.as_json):
+            log.info("%s is read as %s. %s", self.name, found.name, _AS_LINES)
+        return found
 
     def _check_format(self, file_format: PluginClass | None) -> None:
         if file_format and not file_format.cls.is_document():

@@ -1,7 +1,7 @@
 """Translating a user's document or lines: holding back what is too weak, and counting what came from where."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -9,6 +9,7 @@ import attrs
 from mtframe.contracts.files import UserFile
 from mtframe.errors import MtframeError
 from mtframe.formats.documents import is_exact, with_edges
+from mtframe.kit.markup import spelling, split_markup
 from mtframe.registry.plugin_class import PluginClass
 from mtframe.translation.frontend import LineTooLongError
 from mtframe.translation.system import System
@@ -47,6 +48,7 @@ def translated_document(
         distinct = list(dict.fromkeys(segments))
         lists = workers.track(system.nbest_lists(distinct, 1, workers), "Translating", len(distinct))
         best = {segment: _padded(each[0], segment) for segment, each in zip(distinct, lists, strict=True)}
+        best |= _in_parts(system, best, workers)
         return [best[segment] if tally.admits(best[segment]) else None for segment in segments]
 
     with file_format.blamed(f"translating {path}"):
@@ -60,6 +62,35 @@ def translated_document(
         for translation in getattr(plugin, "unused", ()):
             tally.take_back(translation)
     return content
+
+
+def _in_parts(
+    system: System, best: Mapping[Segment, Translation], workers: Workers
+) -> dict[Segment, Translation]:
+    """Where a model loses line breaks or knows no markup, the text between them is translated again."""
+    source = system.frontend.source
+    knows_markup = bool(source and source.tokenizer.plugin.is_wall("<b>"))
+    parts = {}
+    for segment, translation in best.items():
+        has_lost_breaks = "\n" in segment.text.strip() and "\n" not in translation.text.strip()
+        if not is_exact(translation) and (has_lost_breaks or not knows_markup):
+            pieces = _cut(segment.text, knows_markup)
+            if len(pieces) > 1:
+                parts[segment] = pieces
+    lists = system.nbest_lists([text for pieces in parts.values() for text in pieces[::2]], 1, workers)
+    for pieces in parts.values():
+        pieces[::2] = [with_edges(next(lists)[0].text, text) for text in pieces[::2]]
+    return {segment: best[segment].changed("".join(pieces)) for segment, pieces in parts.items()}
+
+
+def _cut(text: str, knows_markup: bool) -> list[str]:
+    """Text and what stands between, by turns."""
+    pieces = []
+    for line in text.split("\n"):
+        parts = [line] if knows_markup else split_markup(line)
+        parts[1::2] = map(spelling, parts[1::2])
+        pieces += [*parts, "\n"]
+    return pieces[:-1]
 
 
 def _padded(translation: Translation, segment: Segment) -> Translation:
