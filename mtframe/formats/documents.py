@@ -8,18 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mtframe.errors import MtframeError
-from mtframe.formats.lines import check_encoding, decode, read_blocks
+from mtframe.formats.lines import check_encoding, check_expansion, decode, read_blocks
 from mtframe.values.translation import Translation
 
 log = logging.getLogger(__name__)
 
 # A document is held in memory, with all its strings.
 MAX_DOCUMENT_BYTES = 64_000_000
-# Text shrinks to a tenth or so. What unpacks to far more is a few bytes repeated.
-MAX_EXPANSION = 100
+MAX_DOCUMENT_EXPANSION = 100
 NAME_ENCODING = "Name its encoding with --encoding."
 STATED_ENCODING = "Save it as UTF-8, or correct the encoding that it states."
-_SMALL_BYTES = 1_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -98,14 +96,6 @@ def stated_encoding(path: Path, declaration: bytes) -> str:
         raise MtframeError(f"{path} states a wrong encoding: {error}") from None
 
 
-def check_expansion(path: Path, unpacked: int) -> None:
-    if unpacked > _SMALL_BYTES and unpacked > MAX_EXPANSION * path.stat().st_size:
-        raise MtframeError(
-            f"{path} unpacks to more than {MAX_EXPANSION} times its size, which is the limit. "
-            "Check that it is the right file, and give it as plain text."
-        )
-
-
 def check_size(name: str | Path, size: int) -> None:
     if size > MAX_DOCUMENT_BYTES:
         raise MtframeError(
@@ -117,7 +107,7 @@ def _limited_blocks(path: Path) -> Iterator[bytes]:
     size = 0
     for block in read_blocks(path):
         size += len(block)
-        check_expansion(path, size)
+        check_expansion(path, size, path.stat().st_size, MAX_DOCUMENT_EXPANSION)
         check_size(path, size)
         yield block
 

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import os
 import re
 import unicodedata
 import zlib
@@ -18,6 +19,9 @@ COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 # In characters. Splitting a line into words takes some 25 times its size.
 MAX_LINE = 1_000_000
 _BLOCK = 1 << 20
+# Text shrinks to a tenth or so, and a corpus that is repeated 50 times to a fiftieth of that.
+MAX_EXPANSION = 500
+_FREE_BYTES = 3_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -66,7 +70,12 @@ def open_bytes(path: Path) -> IO[bytes]:
 def read_blocks(path: Path) -> Iterator[bytes]:
     with open_bytes(path) as stream:
         try:
+            size = 0
+            is_file = path.is_file()
             while block := stream.read(_BLOCK):
+                size += len(block)
+                if is_file:
+                    check_expansion(path, size, os.lseek(stream.fileno(), 0, os.SEEK_CUR))
                 yield block
         except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
             raise MtframeError(f"{path} is damaged or cut short ({error}). Copy it again.") from None
@@ -132,6 +141,14 @@ def decode(blocks: Iterator[bytes], name: str, encoding: str, remedy: str) -> It
         if not block:
             return
         block = next(blocks, b"")
+
+
+def check_expansion(path: Path, unpacked: int, packed: int, limit: int = MAX_EXPANSION) -> None:
+    if unpacked > _FREE_BYTES and unpacked > limit * packed:
+        raise MtframeError(
+            f"{path} unpacks to more than {limit} times its size, which is the limit. "
+            "Check that it is the right file, and give it as plain text."
+        )
 
 
 def _first_block(blocks: Iterator[bytes]) -> bytes:

@@ -22,6 +22,9 @@ BARS = "|||"
 _BARS = re.compile(r"(?:^|\s)\|\|\|(?:\s|$)")
 _LONGEST_CELL_LINES = 100
 _CELL = r'(?:"(?:[^"\t]|"")*+"|[^"\t]*+)'
+_CELL_WITH_TABS = r'(?:"(?:[^"]|"")*+"|[^"\t]*+)'
+# Quotes around a tab must leave two cells. Else they are a quotation that goes on in the translation.
+_QUOTED_LINE = re.compile(rf"{_CELL_WITH_TABS}(?:\t{_CELL_WITH_TABS})++")
 _QUOTED_RECORD = re.compile(rf"{_CELL}(?:\t{_CELL})*+")
 
 
@@ -33,7 +36,7 @@ def read_delimited(request: Request, prefers_tabs: bool) -> Iterator[Entry | Non
     if layout is None:
         layout = two_columns(request, _split_sample(sample[_has_sep_line(sample) :], delimiter))
         layout = layout._replace(header_rows=_has_sep_line(sample))
-    rows = _checked(request, read_rows(request, delimiter), layout, delimiter)
+    rows = checked_rows(request, read_rows(request, delimiter), layout, delimiter)
     yield from table_entries(rows, layout, f"{request.path.name}:")
 
 
@@ -86,7 +89,7 @@ def read_rows(request: Request, delimiter: str) -> Iterator[Row]:
         raise request.fault(number, f"this is not valid CSV ({error}). {remedy}") from None
 
 
-def _checked(request: Request, rows: Iterable[Row], layout: Layout, delimiter: str) -> Iterator[Row]:
+def checked_rows(request: Request, rows: Iterable[Row], layout: Layout, delimiter: str) -> Iterator[Row]:
     for index, (number, cells) in enumerate(rows):
         if index >= layout.header_rows and width(cells) > layout.width:
             remedy = f"Put text that holds {delimiter!r} in double quotes, or remove that character."
@@ -116,7 +119,8 @@ def _is_quoted(lines: Iterable[str]) -> bool:
             record.append(line)
             quotes += line.count('"')
             if quotes % 2 == 0:
-                if not _QUOTED_RECORD.fullmatch(" ".join(record)):
+                is_one_line = len(record) == 1 and _QUOTED_LINE.fullmatch(line)
+                if not is_one_line and not _QUOTED_RECORD.fullmatch(" ".join(record)):
                     return False
                 record = []
             elif len(record) > _LONGEST_CELL_LINES:

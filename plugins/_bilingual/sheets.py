@@ -11,9 +11,9 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from mtframe import MtframeError
-from mtframe.formats.documents import check_expansion
+from mtframe.formats.documents import MAX_DOCUMENT_EXPANSION
 from mtframe.formats.labels import OtherLanguagesError
-from mtframe.formats.lines import open_bytes
+from mtframe.formats.lines import check_expansion, open_bytes
 from mtframe_plugins._bilingual.request import Request
 from mtframe_plugins._bilingual.tables import SAMPLE_ROWS, Layout, Row, find_header, width
 
@@ -71,7 +71,8 @@ def _opened(request: Request, stream: Any) -> Any:
     from openpyxl import load_workbook
 
     try:
-        check_expansion(request.path, sum(part.file_size for part in zipfile.ZipFile(stream).infolist()))
+        size = sum(part.file_size for part in zipfile.ZipFile(stream).infolist())
+        check_expansion(request.path, size, request.path.stat().st_size, MAX_DOCUMENT_EXPANSION)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             return load_workbook(stream, read_only=True, data_only=True, keep_links=False)
     except _DAMAGE as error:

@@ -20,4 +20,5 @@ class Tsv(FileFormat):
     def recognizes(self, start: bytes) -> bool:
         # The last line may be cut short.
         lines = start.splitlines()[:-1] or start.splitlines()
-        return {line.split().count(b"|||") for line in lines if line.strip()} == {1}
+        counts = [line.split().count(b"|||") for line in lines if line.strip()]
+        return 2 * counts.count(1) > len(counts)

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from mtframe import MtframeError
+from mtframe.formats.lines import read_blocks
 from mtframe_plugins._bilingual.glossary import read_glossary
 
 DOOR = [("Tür", "door")]
@@ -83,3 +84,22 @@ def test_sides_between_bars_may_hold_tabs(read, name):
 def test_an_endless_line_is_refused_early(pairs):
     with pytest.raises(MtframeError, match="line 2 has more than 1,000,000 characters"):
         pairs("a.tsv.gz", gzip.compress(b"a\tb\n" + b"a " * 10_000_000, 1))
+
+
+def test_a_few_bytes_repeated_are_refused_early(saved):
+    with pytest.raises(MtframeError, match="more than 500 times its size"):
+        list(read_blocks(saved("a.gz", gzip.compress(b"a\n" * 3_000_000))))
+
+
+def test_a_quoted_cell_may_hold_a_tab(pairs):
+    assert pairs("a.tsv", '"die\tTür"\tdoor\n') == [("die Tür", "door")]
+
+
+def test_an_unquoted_comma_is_named(pairs):
+    with pytest.raises(MtframeError, match="line 2: 3 columns"):
+        pairs("a.csv", "de,en\nAcme, Inc.,Acme\n")
+
+
+def test_one_odd_line_among_bars_is_named(read):
+    with pytest.raises(MtframeError, match=r"line 2: 3 columns.*Write one \|\|\|"):
+        read("a.txt", "a ||| b\na ||| b ||| c\na ||| b\nc ||| d\n")
