@@ -44,7 +44,7 @@ def align(
     quiet: Quiet = False,
 ) -> None:
     """Align words: a line of links such as `0-0 1-2` for each line, source position first."""
-    from mtframe.engine import Registry
+    from mtframe.engine import Registry, apply_aligner, choose_aligner
     from mtframe.formats.alignments import format_links, score_links
     from mtframe_plugins.commands.align import saved as aligners
     from mtframe_plugins.commands.align.bitext import read_bitext
@@ -59,13 +59,13 @@ def align(
         if model:
             aligner = aligners.open_aligner(model, registry, options)
         else:
-            choice = aligners.choose_aligner(registry, use and str(use), options)
+            choice = choose_aligner(registry, use and str(use), options)
         if save:
             aligners.check_destination(save)
         corpus = read_bitext(source, target, encoding)
         gold_links = _read_gold(gold, gold_start - 1, corpus) if gold else None
         if model:
-            links = aligners.apply_aligner(aligner, corpus, workers)
+            links = apply_aligner(aligner, corpus, workers)
         else:
             links = aligners.train_and_apply(choice, corpus, registry, workers, save)
     sys.stdout.writelines(line + "\n" for line in format_links(links))

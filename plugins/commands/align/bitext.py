@@ -1,7 +1,7 @@
 """Tokenised sentence pairs as word aligners take them: two files, or one with `|||` or a tab between sides."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from mtframe import Corpus, MtframeError, Text
@@ -21,18 +21,6 @@ def read_bitext(source: Path, target: Path | None, encoding: str) -> Corpus:
         raise MtframeError(
             f"{source} and {target} differ in length: {len(sources)} and {len(targets)} lines. "
             "Each line must translate the same line of the other file."
-        )
-    return Corpus(sources, targets)
-
-
-def bitext_of(source_lines: Iterable[str], target_lines: Iterable[str]) -> Corpus:
-    """The same from lines in memory."""
-    if isinstance(source_lines, str) or isinstance(target_lines, str):
-        raise MtframeError("Give a list of lines for each language, not one string.")
-    sources, targets = (Text.from_words(map(_words, lines)) for lines in (source_lines, target_lines))
-    if len(sources) != len(targets):
-        raise MtframeError(
-            f"There are {len(sources)} source lines and {len(targets)} target lines. Give as many of each."
         )
     return Corpus(sources, targets)
 

@@ -10,32 +10,27 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-
-from mtframe import Corpus, MtframeError, Ragged, TrainingContext, Vocabulary, Workers
-from mtframe.engine import ALIGNER, Component, LoadedComponent, Registry, option_fields, plain
+from mtframe import Corpus, MtframeError, Ragged, Vocabulary, Workers
+from mtframe.engine import (
+    ALIGNER,
+    Component,
+    LoadedComponent,
+    Registry,
+    apply_aligner,
+    fit_aligner,
+    option_fields,
+    plain,
+)
 
 FORMAT = 1
 MANIFEST = "aligner.json"
 _CONTENTS = {MANIFEST, "source.vocabulary", "target.vocabulary", "model"}
 
 
-def choose_aligner(registry: Registry, name: str | None, options: dict[str, Any]) -> Component:
-    plugin_class = registry.find(name, ALIGNER, "--use") if name else registry.default(ALIGNER)
-    return Component.checked(
-        plugin_class.name, plugin_class, options, f"The aligner '{plugin_class.name}'", Path()
-    )
-
-
 def train_aligner(component: Component, corpus: Corpus, folder: Path, workers: Workers) -> None:
-    """Fills the empty `folder`. Pairs with an empty side are left out."""
-    usable = np.flatnonzero(corpus.source.lengths * corpus.target.lengths)
+    """Fills the empty `folder`."""
     (folder / "model").mkdir()
-    with TemporaryDirectory() as scratch, component.plugin_class.blamed("training"):
-        pairs = corpus if len(usable) == len(corpus) else corpus.take(usable)
-        component.create().train(
-            TrainingContext(pairs, workers=workers, scratch=Path(scratch)), folder / "model"
-        )
+    fit_aligner(component, corpus, folder / "model", workers)
     corpus.source.vocabulary.save(folder / "source.vocabulary")
     corpus.target.vocabulary.save(folder / "target.vocabulary")
     manifest = {
@@ -78,14 +73,6 @@ def open_aligner(folder: Path, registry: Registry, changes: dict[str, Any]) -> L
             raise MtframeError(f"{folder} was trained with another '{key}'. To change it, train again.")
     component = Component.checked(name, plugin_class, options | changes, f"The aligner in {folder}", None)
     return component.load(folder / "model", source_vocabulary=source, target_vocabulary=target)
-
-
-def apply_aligner(aligner: LoadedComponent, corpus: Corpus, workers: Workers) -> Ragged:
-    with aligner.plugin_class.blamed("aligning"):
-        links: Ragged = aligner.plugin.align(corpus, workers)
-        if links.rows != len(corpus):
-            raise aligner.plugin_class.fault(f"gave {links.rows} rows of links for {len(corpus)} pairs.")
-    return links
 
 
 def train_and_apply(

@@ -3,12 +3,12 @@ import shutil
 import numpy as np
 import pytest
 
+import mtframe
 from mtframe import Corpus, MtframeError, TrainingContext, Workers
 from mtframe.formats.alignments import format_links
 from mtframe.kit.links import grids
 from mtframe_plugins.aligners.hmm import Hmm
 from mtframe_plugins.aligners.pretrained import Pretrained
-from mtframe_plugins.commands.align.lines import align_lines
 
 torch = pytest.importorskip("torch")
 transformers = pytest.importorskip("transformers")
@@ -61,7 +61,9 @@ def test_pairs_past_max_pairs_are_left_to_the_hmms(encoder, tmp_path):
 
 
 def test_jumps_place_repeated_words_in_a_line_too_long_for_the_encoder(encoder):
-    links = align_lines(["eins zwei drei " * 6], ["one two three " * 6], use="pretrained", path=str(encoder))
+    links = mtframe.align(
+        ["eins zwei drei " * 6], ["one two three " * 6], use="pretrained", path=str(encoder)
+    )
     assert links == [[(i, i) for i in range(18)]]
 
 

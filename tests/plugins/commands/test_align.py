@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+import mtframe
 from mtframe import MtframeError
 from mtframe.cli.app import app
-from mtframe_plugins.commands.align.lines import align_lines
 
 FILES = {
     "de": "das haus\n\ndas buch\nein buch\nein haus\nhaus\n",
@@ -53,12 +53,12 @@ def test_a_tab_among_the_words_of_a_side_is_a_space(tmp_path):
 def test_from_python():
     sides = FILES["de"].splitlines(), iter(FILES["en"].splitlines())
     straight = [(0, 0), (1, 1)]
-    assert align_lines(*sides, use="ibm1", iterations=9) == [straight, [], straight, straight, straight, []]
-    assert align_lines([], []) == []
+    assert mtframe.align(*sides, use="ibm1", iterations=9) == [straight, [], straight, straight, straight, []]
+    assert mtframe.align([], []) == []
     with pytest.raises(MtframeError, match="1 source lines and 0 target lines"):
-        align_lines(["a"], [])
+        mtframe.align(["a"], [])
     with pytest.raises(MtframeError, match="not one string"):
-        align_lines("ab", "cd")
+        mtframe.align("ab", "cd")
 
 
 @pytest.mark.parametrize(("method", "failing"), [("write_text", 1), *(("replace", n) for n in range(1, 9))])
