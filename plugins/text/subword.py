@@ -28,11 +28,14 @@ class Subword(PieceTokenizer):
     name = "subword"
 
     size: int = option(4000, "The most pieces to learn. Every letter is one, even beyond that.", minimum=1)
+    whole: list[str] = option([], "Languages whose words are not cut, and have no say in the pieces.")
 
     def learn(self, lines: Iterable[str], other_lines: Iterable[str], folder: Path) -> None:
         import sentencepiece
 
-        counts = word_counts(chain(lines, other_lines))
+        if self.language in self.whole:
+            return
+        counts = word_counts(lines if self.whole else chain(lines, other_lines))
         # Sorted, so that both sides learn the same. A corpus without words still needs a model.
         rows = sorted((word[:_LONGEST_WORD], count) for word, count in counts.items()) or [("a", 1)]
         letters = {letter for word, _ in rows for letter in word}
@@ -56,6 +59,8 @@ class Subword(PieceTokenizer):
     def load(self, folder: Path) -> None:
         import sentencepiece
 
+        if self.language in self.whole:
+            return
         self._model = sentencepiece.SentencePieceProcessor()
         try:
             self._model.load_from_serialized_proto((folder / _MODEL).read_bytes())
@@ -63,6 +68,8 @@ class Subword(PieceTokenizer):
             raise unreadable(folder / _MODEL, error) from None
 
     def cut(self, word: str) -> Sequence[str]:
+        if self.language in self.whole:
+            return [word]
         pieces = (piece.removeprefix(SPACE) for piece in self._model.encode(word, out_type=str))
         return [piece for piece in pieces if piece]
 
