@@ -51,6 +51,9 @@ class Dictionary(FileFormat):
                 )
 
     def recognizes(self, start: bytes) -> bool:
+        # This parts the sides of an aligner's corpus, and is no phone.
+        if b"|||" in start:
+            return False
         lines = [line for line in start.decode(errors="replace").splitlines() if _is_entry(line)]
         pairs = [_split(line) for line in lines]
         whole = [answer for word, answer in pairs if word and answer and word[0] not in "<{"]

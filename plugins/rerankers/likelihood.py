@@ -24,9 +24,11 @@ class Likelihood(Tuner):
     def learn(self, tuning: TuningSet) -> Weights:
         from scipy.optimize import minimize
 
+        from mtframe_plugins._tuning.goal import Goal
+
         lists = tuning.lists
         start = lists.vector(tuning.weights)
-        merits = tuning.objective.sentence_scores()
+        merits = Goal.of(tuning).sentence_gains()
         is_best = merits == np.maximum.reduceat(merits, lists.bounds[:-1])[lists.sentence]
         features = lists.features - lists.features[lists.bounds[lists.sentence]]
 

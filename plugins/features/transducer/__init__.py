@@ -8,12 +8,11 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from mtframe import Array, Feature, Options, PhraseFeature, PhraseTable, TrainingContext, option
+from mtframe import Feature, PhraseTable, TrainingContext, option
 
 log = logging.getLogger(__name__)
 
 _UNTRAINED = "untrained"
-_SCORE_NAMES = ("forward", "backward")
 
 
 @attrs.define
@@ -67,21 +66,14 @@ class Transducer(Feature):
             self._scorer = LabelScorer(ensemble, inventory, self.source_vocabulary, self.target_vocabulary)
 
     def scorer(self) -> Feature:
-        return self._scorer or _Untrained()
+        from .untrained import Untrained
+
+        return self._scorer or Untrained()
 
     def proposals(self) -> PhraseTable | None:
         from .scorer import Proposals
 
         return Proposals(self._scorer) if self._scorer else None
-
-
-class _Untrained(PhraseFeature):
-    name = "transducer"
-    score_names = _SCORE_NAMES
-    context_free = True
-
-    def score_all(self, options: Options) -> Array:
-        return np.zeros((len(options), len(_SCORE_NAMES)))
 
 
 def _has_torch() -> bool:

@@ -22,7 +22,10 @@ def paths(letters, symbols, longest):
     for lengths in product(range(longest + 1), repeat=len(letters)):
         if sum(lengths) == len(symbols):
             cuts = pairwise(accumulate(lengths, initial=0))
-            yield [(letter, tuple(symbols[start:end])) for letter, (start, end) in zip(letters, cuts, strict=True)]
+            yield [
+                (letter, tuple(symbols[start:end]))
+                for letter, (start, end) in zip(letters, cuts, strict=True)
+            ]
 
 
 @pytest.mark.parametrize("seed", range(20))

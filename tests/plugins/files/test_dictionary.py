@@ -17,7 +17,10 @@ def read(folder, content):
         ("cat\tk æ t\nnew york\tn u j ɔ ɹ k", [("cat", "k æ t"), ("new york", "n u j ɔ ɹ k")]),
         (";;; comment\n\nREAD  R EH1 D\nREAD(1)  R IY1 D\n", [("READ", "R EH1 D"), ("READ", "R IY1 D")]),
         ("aalborg AO1 L B # place, danish\n", [("aalborg", "AO1 L B")]),
-        (";SEMI  S EH1\n#HASH  HH AE1\n(PAREN  P ER0\n", [(";SEMI", "S EH1"), ("#HASH", "HH AE1"), ("(PAREN", "P ER0")]),
+        (
+            ";SEMI  S EH1\n#HASH  HH AE1\n(PAREN  P ER0\n",
+            [(";SEMI", "S EH1"), ("#HASH", "HH AE1"), ("(PAREN", "P ER0")],
+        ),
         ("a b\tei # b i\n", [("a b", "ei # b i")]),
         ("the 0.75 DH AH\n", [("the", "DH AH")]),
         ("the\t0.99\t0.04\t1.0\t1.0\tð ə\n", [("the", "ð ə")]),
@@ -47,6 +50,7 @@ def test_a_faulty_line_is_named(tmp_path, line, message):
         ("vnd\tund\nſein\tsein\n", True),
         ("The cat sat on the mat.\nDogs bark loudly outside.\n", False),
         ("cat\ndog\n", False),
+        ("a ||| b\nc ||| d\n", False),
         ("", False),
     ],
 )

@@ -42,7 +42,9 @@ def test_predictions_are_the_best_of_the_softmax():
         expected = log_probabilities(parameters, window)
         best = sorted(expected, key=expected.get, reverse=True)[:2]
         assert found.label[found.window == row].tolist() == best
-        assert found.log_probability[found.window == row] == pytest.approx([expected[each] for each in best], abs=1e-5)
+        assert found.log_probability[found.window == row] == pytest.approx(
+            [expected[each] for each in best], abs=1e-5
+        )
 
 
 def test_gradients_agree_with_finite_differences():
@@ -52,7 +54,9 @@ def test_gradients_agree_with_finite_differences():
     precise = [each.astype(np.float64) for each in random_parameters()]
 
     def loss():
-        return -sum(log_probabilities(precise, window)[label] for window, label in zip(windows, LABELS, strict=True))
+        return -sum(
+            log_probabilities(precise, window)[label] for window, label in zip(windows, LABELS, strict=True)
+        )
 
     before = loss()
     for values, gradient in zip(precise, gradients, strict=True):

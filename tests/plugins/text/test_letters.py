@@ -34,7 +34,17 @@ def known_letters(folder, alphabet, **options):
 
 @pytest.mark.parametrize(
     ("letter", "read"),
-    [("L", "l"), ("ł", "l"), ("Ø", "o"), ("ı", "i"), ("ß", "ss"), ("ﬁ", "fi"), ("’", "'"), ("\u0301", ""), ("ж", "")],
+    [
+        ("L", "l"),
+        ("ł", "l"),
+        ("Ø", "o"),
+        ("ı", "i"),
+        ("ß", "ss"),
+        ("ﬁ", "fi"),
+        ("’", "'"),
+        ("\u0301", ""),
+        ("ж", ""),
+    ],
 )
 def test_an_unseen_letter_backs_off_with_one_warning(tmp_path, caplog, letter, read):
     step = known_letters(tmp_path, "filos'")
