@@ -131,7 +131,7 @@ def _is_quoted(lines: Iterable[str]) -> bool:
 def _split_sample(sample: list[str], delimiter: str) -> list[list[str]]:
     if delimiter == BARS:
         return list(map(_BARS.split, sample))
-    if delimiter == "\t":
+    if delimiter == "\t" and not _is_quoted(sample):
         return [[cell.strip('"') for cell in line.split("\t")] for line in sample]
     rows = []
     with suppress(csv.Error):  # Reading the whole file will name the line.

@@ -102,4 +102,7 @@ def test_an_unquoted_comma_is_named(pairs):
 
 def test_one_odd_line_among_bars_is_named(read):
     with pytest.raises(MtframeError, match=r"line 2: 3 columns.*Write one \|\|\|"):
-        read("a.txt", "a ||| b\na ||| b ||| c\na ||| b\nc ||| d\n")
+        read(
+            "a.txt",
+            "die Türen ||| these doors\nTüren ||| doors ||| gates\n" + "die Häuser ||| these houses\n" * 2,
+        )

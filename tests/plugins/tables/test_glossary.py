@@ -120,7 +120,7 @@ def test_a_moses_ini_takes_one(shared, tmp_path):
     [
         ("# tools\n\nAusgabe\toutput\ta note\r\n", [("Ausgabe", "output")]),
         ("note\tEnglish\tGerman\n\tdog\tHund\n", [("Hund", "dog")]),
-        ('#1\t"12"" tyre"\n"a"\t"b"\n', [("#1", '12" tyre'), ('"a"', '"b"')]),
+        ('#1\t"12"" tyre"\n"a"\t"b"\n', [("#1", '12" tyre'), ("a", "b")]),
     ],
 )
 def test_reading(tmp_path, text, terms):
