@@ -12,13 +12,13 @@ from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
-from mtframe import Phrase, StatefulFeature, System
+from mtframe import Corpus, Phrase, StatefulFeature, System, TrainingContext
 from mtframe.formats.lines import read_lines
 from mtframe.registry.components import Component
 from mtframe.registry.registry import Registry
 from mtframe.store.loading import read_spec
 
-TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
+TUTORIAL = Path(__file__).parents[1] / "docs" / "own-plugin.md"
 
 
 class Bigrams(StatefulFeature):
@@ -51,22 +51,24 @@ class Trigrams(Bigrams):
         return state, seen
 
 
-def systems(model: Path, scratch: Path) -> dict[str, System]:
-    """The model as it is, and with each feature added at its initial weight."""
-    file = scratch / "repeats.py"
-    file.write_text(re.findall(r"```python\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL)[0], "utf-8")
+def systems(model: Path, lines: list[str], scratch: Path) -> dict[str, System]:
+    """The model as it is, and with each feature added at its initial weight. They learn from its output."""
+    file = scratch / "new_pairs.py"
+    file.write_text(re.findall(r"```python.*?\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL)[0], "utf-8")
     registry = Registry([file])
     plugin_classes = [
-        registry.find("repeats"),
+        registry.find("new_pairs"),
         *(registry.add(cls, "the benchmark") for cls in (Bigrams, Trigrams)),
     ]
     spec, weights = read_spec(model)
     loaded = {"none": spec.load(weights)}
+    outputs = [each.words for each in loaded["none"].translate_all(lines, jobs=1)]
+    Bigrams.counts = Counter(pair for words in outputs for pair in pairwise(words))
+    context = TrainingContext(Corpus.from_lines(lines, map(" ".join, outputs)))
     for plugin_class in plugin_classes:
-        features = [
-            *spec.sections["features"],
-            Component(plugin_class.name, plugin_class, {}).at(scratch),
-        ]
+        component = Component(plugin_class.name, plugin_class, {}).at(scratch)
+        component.create(target_vocabulary=spec.vocabularies[1]).train(context, scratch)
+        features = [*spec.sections["features"], component]
         added = {**weights, plugin_class.name: plugin_class.cls.initial_weights}
         loaded[plugin_class.name] = spec.with_section("features", features).load(added)
     return loaded
@@ -80,9 +82,7 @@ def main() -> None:
     arguments = parser.parse_args()
     lines = list(read_lines(arguments.source))
     with tempfile.TemporaryDirectory() as scratch:
-        variants = systems(arguments.model, Path(scratch))
-        translations = variants["none"].translate_all(lines, jobs=1)
-        Bigrams.counts = Counter(pair for each in translations for pair in pairwise(each.text.split()))
+        variants = systems(arguments.model, lines, Path(scratch))
         seconds: dict[str, list[float]] = {name: [] for name in variants}
         for system in variants.values():
             system.translate(lines[0])  # compiles the feature

@@ -10,11 +10,10 @@ from plugin_tools import Shell
 
 ROOT = Path(__file__).parents[2]
 FOLLOW = Path(__file__).with_name("follow.py")
-OLD = ("tutorial", "writing-plugins")
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    if re.search(r"^ *```(sh|python)\b", page.read_text("utf-8"), re.MULTILINE) and page.stem not in OLD
+    if re.search(r"^ *```(sh|python)\b", page.read_text("utf-8"), re.MULTILINE)
 ]
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the manual is written for a POSIX shell")

@@ -180,7 +180,7 @@ HOOKS = {
 
 @pytest.mark.parametrize("hook", [name for name in vars(hookspecs) if name.startswith("mtframe_")])
 def test_every_hook_is_documented_and_offers_classes(hook, install):
-    assert f"`{hook}`" in (DOCS / "writing-plugins.md").read_text("utf-8")
+    assert f"`{hook}`" in (DOCS / "own-plugin.md").read_text("utf-8")
     assert hook in {kind.hook for kind in KINDS}
     base = Registry().find(HOOKS[hook])
     # The class is made inside the hook, so nothing else can find it.

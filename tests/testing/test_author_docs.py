@@ -1,53 +1,61 @@
-"""The pages for plugin authors, run as they are printed."""
+"""What the page for plugin authors claims. tests/docs follows its commands."""
 
 import json
-import os
+import logging
 import re
+import shutil
 from pathlib import Path
 
+import attrs
 import pytest
-from plugin_tools import Shell
+from small_system import SMALL, command
 
+import mtframe
+from mtframe.registry.kinds import KINDS
 from mtframe.registry.registry import Registry
 from mtframe.testing import check_plugin
+from mtframe_plugins.commands.new_plugin import Kind
 
-DOCS = Path(__file__).parents[2] / "docs"
-
-
-def blocks(page):
-    """Each block of code with its language, and the line of text before it."""
-    return re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+PAGE = (Path(__file__).parents[2] / "docs" / "own-plugin.md").read_text("utf-8")
+FILES = dict(re.findall(r'```\w+ title="([^"/]+)"\n(.*?)```', PAGE, re.DOTALL))
 
 
-def test_the_tutorials_feature_is_short():
-    feature = next(code for _, language, code in blocks("tutorial.md") if language == "python")
-    assert "StatefulFeature" in feature
-    assert len(feature.splitlines()) <= 25
+@pytest.fixture
+def folder(tmp_path):
+    shutil.copytree(SMALL, tmp_path / "corpus" / "small")
+    for name, text in FILES.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    return tmp_path
 
 
-@pytest.mark.skipif(os.name != "posix", reason="the tutorial is written for a POSIX shell")
-def test_the_tutorial(tmp_path):
-    (folder := tmp_path / "empty").mkdir()
-    shell = Shell(tmp_path / "environment", folder)
-    before, output = set(shell.packages.iterdir()), ""
-    for text, language, code in blocks("tutorial.md"):
-        if language == "sh":
-            output = "".join(map(shell, code.splitlines()))
-        elif language == "text":
-            assert code in output
-        else:
-            (folder / re.fullmatch("Save this as `(.*)`:", text)[1]).write_text(code, "utf-8")
-    assert json.loads((folder / "run" / "ablation.json").read_bytes())["variants"]["+repeats"]["p"] > 0.05
-    assert set(shell.packages.iterdir()) == before
-    assert "repeats" not in {each["name"] for each in json.loads(shell("mtframe plugins --json"))}
+def test_the_feature_compiles_and_gains(folder, caplog):
+    flags = ["--set", 'plugins=["new_pairs.py"]', "--toggle", "new_pairs", "--jobs", "1"]
+    with caplog.at_level(logging.INFO):
+        command("ablate", folder / "weak.toml", *flags)
+    assert "The feature 'new_pairs' is compiled" in caplog.text
+    results = json.loads((folder / "run" / "ablation.json").read_bytes())
+    assert results["base"]["bleu"] < 75
+    assert results["variants"]["+new_pairs"]["delta"] > 5
+    assert results["variants"]["+new_pairs"]["p"] < 0.05
 
 
-def test_the_examples_of_the_contracts(tmp_path):
-    file = tmp_path / "examples.py"
-    file.write_text(
-        "".join(code for _, language, code in blocks("writing-plugins.md") if language == "python")
-    )
-    plugin_classes = [plugin_class for plugin_class in Registry([file]).plugin_classes() if plugin_class.file]
-    assert len(plugin_classes) == file.read_text().count("\nclass ") > 0
-    for plugin_class in plugin_classes:
-        check_plugin(plugin_class.cls)
+@pytest.mark.parametrize("name", ["nudge", "greedy"])
+def test_the_examples_keep_their_contracts(name, folder):
+    check_plugin(Registry([folder / f"{name}.py"]).find(name).cls)
+
+
+def test_every_kind_is_named():
+    names = [kind.base.__name__ for kind in KINDS if kind.name != "feature"] + list(Kind)
+    assert [name for name in names if f"`{name}`" not in PAGE] == []
+
+
+@pytest.mark.parametrize(
+    ("prefix", "cls"),
+    [("phrase", mtframe.Phrase), ("tuning", mtframe.TuningSet), ("space", mtframe.SearchSpace)],
+)
+def test_the_tables_name_what_exists(prefix, cls):
+    table = PAGE.partition(f"| `{prefix}.` |")[2].partition("\n\n")[0]
+    names = re.findall(r"`(\w+)", "".join(row.split("|")[1] for row in table.splitlines()[2:]))
+    members = {*dir(cls), *cls.__annotations__, *(attrs.fields_dict(cls) if attrs.has(cls) else ())}
+    assert names
+    assert set(names) <= members

@@ -58,6 +58,7 @@ OPTIONS = {
     "pcfg": {"treebank": "trees.ptb"},
     "moses_table": {"path": "table.txt"},
     "voting": {"runs": 2},
+    "transducer": {"members": 1, "units": 8, "effort": 0.01},
 }
 # These have tests of their own, since they need an extra.
 WITH_EXTRAS = {"charniak", "neural_lm"}
