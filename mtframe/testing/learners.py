@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mtframe.contracts.learner import LinkedPair
-from mtframe.learning.attaching import add, after_learning, linked, with_learner
+from mtframe.learning.attaching import add, linked, with_learner
 from mtframe.registry.components import LoadedComponent
 from mtframe.testing.bench import Bench, repeatable, same
 from mtframe.translation.system import System
@@ -47,7 +47,7 @@ def check_learner(bench: Bench, part: LoadedComponent) -> Any:
 
 
 def _translations(bench: Bench, system: System) -> list[Any]:
-    lists = after_learning(system).first.decode(bench.together, _NBEST).lists
+    lists = system.first.decode(bench.together, _NBEST).lists
     return list(zip(lists.target, lists.scores(system.first.weights).tolist(), strict=True))
 
 
