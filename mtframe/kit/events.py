@@ -5,7 +5,7 @@ Spans are half-open. The sentence starts as if after an empty span at 0, and its
 
 import numpy as np
 
-from mtframe.kit.kernel import inner, kernel
+from mtframe.kit.kernel import inner, lean_kernel
 from mtframe.values.ragged import Array, Ragged
 
 MONOTONE, SWAP, LEFT, RIGHT = range(4)
@@ -35,32 +35,46 @@ def block_event_ahead(event: int, left_is_open: bool, right_is_open: bool) -> in
     return SWAP if event == LEFT and left_is_open else event
 
 
-@kernel
 def path_events(paths: Ragged, starts: Array, ends: Array, unit: int, longest: int) -> Array:
     """For each step of each path, its event, and the previous phrase's view of it (-1 at the first step)."""
     events = np.empty((len(paths.values), 2), np.int64)
     blocks = np.empty((longest + 2, 2), np.int64)
     covered_in = np.full(longest + 1, -1, np.int64)
+    _write_events(paths, starts, ends, unit, blocks, covered_in, events)
+    return events
+
+
+@lean_kernel
+def _write_events(
+    paths: Ragged, starts: Array, ends: Array, unit: int, blocks: Array, covered_in: Array, events: Array
+) -> None:
+    """`blocks` is a shift-reduce stack of spans. `covered_in` has the last path that translated each word."""
     for path in range(len(paths.bounds) - 1):
-        previous_start = previous_end = top = blocks[0, 0] = blocks[0, 1] = 0
+        previous_start = previous_end = 0
+        top = _shift_reduce(blocks, -1, 0, 0)
         for step in range(paths.bounds[path], paths.bounds[path + 1]):
-            start, end = starts[paths.values[step]], ends[paths.values[step]]
+            start = starts[paths.values[step]]
+            end = ends[paths.values[step]]
             behind = ahead = event_after(previous_start, previous_end, start, end)
             if unit == BLOCK:
                 left_is_open = previous_start > 0 and covered_in[previous_start - 1] != path
                 ahead = block_event_ahead(ahead, left_is_open, covered_in[previous_end] != path)
                 behind = event_after(blocks[top, 0], blocks[top, 1], start, end)
-                low, high = start, end
-                while top >= 0 and (blocks[top, 1] == low or blocks[top, 0] == high):
-                    low = min(low, blocks[top, 0])
-                    high = max(high, blocks[top, 1])
-                    top = top - 1
-                top += 1
-                blocks[top, 0] = low
-                blocks[top, 1] = high
+                top = _shift_reduce(blocks, top, start, end)
                 for position in range(start, end):
                     covered_in[position] = path
             events[step, 0] = behind
             events[step, 1] = NEXT + ahead if step > paths.bounds[path] else -1
             previous_start, previous_end = start, end
-    return events
+
+
+@inner
+def _shift_reduce(blocks: Array, top: int, start: int, end: int) -> int:
+    """Pushes a span, merged with the blocks that it touches, and returns the new top."""
+    while top >= 0 and (blocks[top, 1] == start or blocks[top, 0] == end):
+        start = min(start, blocks[top, 0])
+        end = max(end, blocks[top, 1])
+        top -= 1
+    blocks[top + 1, 0] = start
+    blocks[top + 1, 1] = end
+    return top + 1

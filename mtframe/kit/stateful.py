@@ -1,8 +1,7 @@
 """Calling the stateful features from a kernel. It is the only way that any search reaches one."""
 
 from mtframe.contracts.decoder import FINISH, StatefulCalls
-from mtframe.kit.kernel import inner, lean_kernel
-from mtframe.native.pointers import call
+from mtframe.kit.kernel import inner, intrinsics, lean_kernel
 from mtframe.values.ragged import Array, Ragged
 
 
@@ -14,7 +13,7 @@ def advance(calls: StatefulCalls, states: Array, row: int, option: int, scores: 
     """
     address = scores.ctypes.data
     for feature in range(len(calls.functions)):
-        states[row, feature] = call(
+        states[row, feature] = intrinsics.call(
             calls.functions[feature], calls.data[feature], states[row, feature], option,
             address + 8 * calls.bounds[feature],
         )  # fmt: skip
@@ -34,7 +33,7 @@ def advance_once(calls: StatefulCalls, states: Array, option: int, scores: Array
 def score_each(function: int, data: int, state: int, scores: Array) -> None:
     """Row i of `scores` becomes one feature's scores for option i after `state`."""
     for option in range(len(scores)):
-        call(function, data, state, option, scores.ctypes.data + 8 * option * scores.shape[1])
+        intrinsics.call(function, data, state, option, scores.ctypes.data + 8 * option * scores.shape[1])
 
 
 @lean_kernel
@@ -45,6 +44,6 @@ def score_paths(function: int, data: int, start: int, paths: Ragged, totals: Arr
         stop = paths.bounds[path + 1]
         for step in range(paths.bounds[path], stop + 1):
             option = paths.values[step] if step < stop else FINISH
-            state = call(function, data, state, option, scores.ctypes.data)
+            state = intrinsics.call(function, data, state, option, scores.ctypes.data)
             for index in range(len(scores)):
                 totals[path, index] += scores[index]

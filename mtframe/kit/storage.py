@@ -1,7 +1,9 @@
 """A plugin's model as .npy files that load by mmap. Nothing is pickled."""
 
+import hashlib
 from pathlib import Path
 from types import SimpleNamespace
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,6 +12,8 @@ from mtframe.errors import MtframeError
 from mtframe.native.cache_folder import cache_folder as cache_folder
 from mtframe.values.ragged import Array, Ragged
 from mtframe.values.vocabulary import Vocabulary
+
+_vocabularies: WeakValueDictionary[bytes, Vocabulary] = WeakValueDictionary()
 
 
 def require(holds: bool | np.bool_, path: Path, what: str) -> None:
@@ -23,8 +27,11 @@ def unreadable(path: Path, error: Exception) -> MtframeError:
 
 
 def load_vocabulary(path: Path) -> Vocabulary:
+    """Several plugins keep a copy of one list. As one object, it is built once and no id needs converting."""
     try:
-        return Vocabulary.load(path)
+        key = hashlib.sha256(path.read_bytes()).digest()
+        vocabulary = _vocabularies[key] = _vocabularies.get(key) or Vocabulary.load(path)
+        return vocabulary
     except (OSError, ValueError) as error:
         raise unreadable(path, error) from None
 

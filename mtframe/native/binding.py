@@ -8,8 +8,14 @@ import numpy as np
 
 from mtframe.contracts.decoder import FINISH
 from mtframe.contracts.features import StatefulFeature
-from mtframe.native.compiling import NotCompilableError, compile_feature, layout, readable_attributes
-from mtframe.native.entry import FAULT_WORDS, OptionArrays
+from mtframe.native.compiling import (
+    FAULT_WORDS,
+    NotCompilableError,
+    OptionArrays,
+    compile_feature,
+    layout,
+    readable_attributes,
+)
 from mtframe.native.pointers import pack, packable
 from mtframe.native.reading import names_in, with_helpers
 from mtframe.native.returns import BadScoresError, checked_scores

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from mtframe.contracts.decoder import FINISH
-from mtframe.native.compiling import SIGNATURE
-from mtframe.native.entry import call_back, read_word, write_word
-from mtframe.native.kernel import c_function, source_digest
+from mtframe.native.kernel import compiler, intrinsics
+from mtframe.native.kernel_cache import KernelFiles
+from mtframe.native.machine_code import CFunction, cached_function
 from mtframe.native.returns import checked_scores, checked_sparse, checked_state, checked_step
+from mtframe.native.sources import source_digest
 from mtframe.values.options import Options, Phrases
 
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
@@ -27,12 +28,14 @@ _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 
 
 def _memoised(data: int, state: int, option: int, scores: int) -> int:
+    read_word = intrinsics.read_word
+    write_word = intrinsics.write_word
     width = read_word(data, 1)
     key = (state << 32) + option + 1
     index = np.int64((np.uint64(key) * _SPREAD) >> np.uint64(read_word(data, 2)))
     slot = _HEADER_WORDS + width + index * (2 + width)
     if read_word(data, slot) != key + 1:
-        write_word(data, slot + 1, call_back(read_word(data, 0), key))
+        write_word(data, slot + 1, intrinsics.call_back(read_word(data, 0), key))
         write_word(data, slot, key + 1)
         for score in range(width):
             write_word(data, slot + 2 + score, read_word(data, _HEADER_WORDS + score))
@@ -42,8 +45,9 @@ def _memoised(data: int, state: int, option: int, scores: int) -> int:
 
 
 @cache
-def _function() -> Any:
-    return c_function(_memoised, SIGNATURE, source_digest(__name__))
+def _function() -> CFunction:
+    files = KernelFiles(_memoised, source_digest(__name__))
+    return cached_function(files, "", lambda: compiler().machine_code(compiler().to_link(_memoised), 4))
 
 
 class Interpreted:
@@ -99,7 +103,8 @@ def _serve(
     width = len(scratch)
     extend = feature.extend
     isfinite = math.isfinite
-    number, phrase_of = 0, cache(phrases.__getitem__)  # in C, so quicker than the method
+    number = 0
+    phrase_of = cache(phrases.__getitem__)  # in C, so quicker than the method
     try:
         while True:
             key = yield number

@@ -5,21 +5,31 @@ import re
 import types
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from mtframe.native.entry import OptionArrays, entry, namespace
-from mtframe.native.kernel import c_function
-from mtframe.native.kernel_cache import kernel_folder
+from mtframe.native.kernel import compiler
+from mtframe.native.kernel_cache import KernelFiles
+from mtframe.native.machine_code import CFunction, MachineCode, cached_function
 from mtframe.native.pointers import packable
 from mtframe.native.reading import fingerprint, globals_read, is_helper
 from mtframe.native.sources import source_digest
+from mtframe.values.ragged import Array, Ragged
 
-SIGNATURE = numba.int64(numba.int64, numba.int64, numba.int64, numba.int64)
-_compiled: dict[str, Any] = {}
+# The words before the packed values in a compiled feature's data; see `entry`.
+FAULT_WORDS = 3
+_compiled: dict[str, CFunction] = {}
+
+
+class OptionArrays(NamedTuple):
+    target_ids: Ragged
+    source_ids: Ragged
+    links: Ragged
+    sentence: Array
+    start: Array
+    end: Array
 
 
 class NotCompilableError(Exception):
@@ -48,30 +58,45 @@ def compile_feature(
     width = len(feature.score_names)
     facts = [source_digest(__name__), width, stateful, layout(values), fingerprint((method, finish), set())]
     digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
-    if digest in _compiled:
-        return int(_compiled[digest].address)
+    if digest not in _compiled:
+        compile_ = partial(_compile, method, finish, stateful, width, values, digest)
+        _compiled[digest] = _unless_refused(feature, method, digest, compile_)
+    return _compiled[digest].address
+
+
+def _unless_refused(feature: Any, method: Any, digest: str, compile_: Callable[[], MachineCode]) -> CFunction:
+    """A refusal is cached like machine code, since it takes numba as long to find."""
+    files = KernelFiles(_compile, digest)
     # A refusal names a line, so it lasts only while the method stays in its place.
-    refusal = kernel_folder() / f"{digest}-{method.__code__.co_firstlineno}.refused"
-    if refusal.is_file():
-        raise NotCompilableError(_reason(refusal.read_text("utf-8"), feature))
-    jitted: dict[Any, Any] = {}
+    refusal_key = f"refused at line {method.__code__.co_firstlineno}"
+    if refusal := files.read(refusal_key):
+        raise NotCompilableError(_reason(refusal.decode(), feature))
     try:
-        scoring = _jit(method, digest, jitted)
-        finishing = finish and _jit(finish, digest, jitted)
-        scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            _compiled[digest] = c_function(_copy(entry, scope, digest), SIGNATURE, digest)
+        return cached_function(files, "", compile_)
     except (OSError, MemoryError):
         raise
     except Exception as error:
         complaint = re.sub(r"\x1b\[[\d;]*m", "", str(error)) or type(error).__name__
         # Only numba's own verdict is kept: any other error may be gone next time.
         if type(error).__module__.startswith("numba."):
-            refusal.parent.mkdir(parents=True, exist_ok=True)
-            refusal.write_text(complaint, "utf-8")
+            files.write(refusal_key, complaint.encode(errors="replace"))
         raise NotCompilableError(_reason(complaint, feature)) from None
-    return int(_compiled[digest].address)
+
+
+def _compile(method: Any, finish: Any, stateful: bool, width: int, values: Any, digest: str) -> MachineCode:
+    import numba
+
+    from mtframe.native.entry import entry, namespace, score_option
+    from mtframe.native.numba_internals import machine_code
+
+    jitted: dict[Any, Any] = {}
+    scoring = _jit(method, digest, jitted)
+    finishing = finish and _jit(finish, digest, jitted)
+    scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
+    scope["score_option"] = compiler().to_link(_copy(score_option, scope, digest), forceinline=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return machine_code(compiler().to_link(_copy(entry, scope, digest), forceinline=True), 4)
 
 
 @cache
@@ -90,10 +115,10 @@ def _copy(function: Any, scope: Mapping[str, Any], digest: str) -> Any:
 
 
 def _jit(function: Any, digest: str, jitted: dict[Any, Any]) -> Callable[..., Any]:
-    """With the plain functions of its package that it calls. Indices are checked, as they are in Python."""
+    """With the plain functions of its package that it calls. Indices and divisors are checked, as in Python."""
     if function not in jitted:
         copy = _copy(function, function.__globals__, f"{len(jitted)}_{digest}")
-        jitted[function] = numba.njit(boundscheck=True, forceinline=True, no_cpython_wrapper=True)(copy)
+        jitted[function] = compiler().to_link(copy, boundscheck=True, forceinline=True, error_model="python")
         for name, value in globals_read(function).items():
             if is_helper(value, function):
                 copy.__globals__[name] = _jit(value, digest, jitted)

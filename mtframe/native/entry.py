@@ -16,21 +16,13 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from mtframe.contracts.decoder import FINISH
+from mtframe.native.compiling import FAULT_WORDS
+from mtframe.native.intrinsics import unpacker, write_score, write_word
 from mtframe.native.numba_internals import cgutils, impl_ret_borrowed
-from mtframe.native.pointers import unpacker
-from mtframe.values.ragged import Array, Ragged
+from mtframe.values.ragged import Array
 
-FAULT_WORDS = 3
+SIGNATURE = types.int64(types.int64, types.int64, types.int64, types.int64)
 _WORD = ir.IntType(64)
-
-
-class OptionArrays(NamedTuple):
-    target_ids: Ragged
-    source_ids: Ragged
-    links: Ragged
-    sentence: Array
-    start: Array
-    end: Array
 
 
 class CompiledPhrase(NamedTuple):
@@ -63,36 +55,6 @@ def _section(typing_context: Any, array: Any, start: Any, stop: Any) -> Any:
     return array(array, types.int64, types.int64), generate
 
 
-def _writer(kind: Any) -> Any:
-    """For kernels: `write(address, index, value)` into an array of this type."""
-
-    def write(typing_context: Any, address: Any, index: Any, value: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            base = builder.inttoptr(arguments[0], context.get_value_type(kind).as_pointer())
-            builder.store(arguments[2], builder.gep(base, [arguments[1]]))
-
-        return types.none(types.int64, types.int64, kind), generate
-
-    return intrinsic(write)
-
-
-def _read_word(typing_context: Any, address: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(builder.gep(builder.inttoptr(arguments[0], _WORD.as_pointer()), [arguments[1]]))
-
-    return types.int64(types.int64, types.int64), generate
-
-
-def _call_back(typing_context: Any, function: Any, argument: Any) -> Any:
-    """Calls the C function from int64 to int64 at this address."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = builder.inttoptr(arguments[0], ir.FunctionType(_WORD, [_WORD]).as_pointer())
-        return builder.call(pointer, arguments[1:])
-
-    return types.int64(types.int64, types.int64), generate
-
-
 def _as_floats(typing_context: Any, scores: Any) -> Any:
     """A tuple of numbers of mixed types, as one that can be looped over."""
     floats = types.UniTuple(types.float64, len(scores))
@@ -105,10 +67,6 @@ def _as_floats(typing_context: Any, scores: Any) -> Any:
 
 section = intrinsic(_section)
 as_floats = intrinsic(_as_floats)
-read_word = intrinsic(_read_word)
-call_back = intrinsic(_call_back)
-write_score = _writer(types.float64)
-write_word = _writer(types.int64)
 
 
 def store(address: int, width: int, scores: Any) -> bool:
@@ -175,7 +133,7 @@ def _as_state(typing_context: Any, state: Any) -> Any:
 as_state = intrinsic(_as_state)
 present = intrinsic(_present)
 
-# Each feature gets a copy of `entry` with its own values for these.
+# Each feature gets copies of `score_option` and `entry` with its own values for these.
 WIDTH = 0
 STATEFUL = FINISHES = False
 unpack: Any = None
@@ -184,46 +142,48 @@ finish: Any = None
 
 
 def namespace(value_type: Any, width: int, scoring: Any, finishing: Any, stateful: bool) -> dict[str, Any]:
-    """The globals for one feature's copy of `entry`."""
+    """The globals for one feature's copies."""
     own = {"WIDTH": width, "STATEFUL": stateful, "FINISHES": finishing is not None}
     return globals() | own | {"unpack": unpacker(value_type), "method": scoring, "finish": finishing}
 
 
-def entry(data: int, state: int, option: int, scores: int) -> int:
+def score_option(data: int, state: int, option: int, scores: int) -> tuple[int, bool]:
+    """The next state, and whether the scores are sound."""
     feature, arrays = unpack(data + 8 * FAULT_WORDS)
-    next_state = state
-    sound = False
+    if option == FINISH:
+        if FINISHES:
+            return state, store_final(scores, WIDTH, finish(feature, state))
+        return state, True
+    target = arrays.target_ids
+    source = arrays.source_ids
+    links = arrays.links
+    sentence = arrays.sentence[option]
+    start = arrays.start[option]
+    end = arrays.end[option]
+    first = source.bounds[sentence]
+    phrase = CompiledPhrase(
+        section(target.values, target.bounds[option], target.bounds[option + 1]),
+        section(source.values, first + start, first + end),
+        section(source.values, first, source.bounds[sentence + 1]),
+        as_state(start),
+        as_state(end),
+        section(links.values, links.bounds[option], links.bounds[option + 1]),
+        option,
+    )
+    if STATEFUL:
+        reached, values = method(feature, state, phrase)
+        return as_state(reached), store(scores, WIDTH, values)
+    return state, store(scores, WIDTH, method(feature, phrase))
+
+
+def entry(data: int, state: int, option: int, scores: int) -> int:
     for index in range(WIDTH):
         write_score(scores, index, 0.0)
+    # numba is slow to compile each operation within a `try`, so it holds one call.
     try:
-        if option == FINISH:
-            sound = True
-            if FINISHES:
-                sound = store_final(scores, WIDTH, finish(feature, state))
-        else:
-            target = arrays.target_ids
-            source = arrays.source_ids
-            links = arrays.links
-            sentence = arrays.sentence[option]
-            start = arrays.start[option]
-            end = arrays.end[option]
-            first = source.bounds[sentence]
-            phrase = CompiledPhrase(
-                section(target.values, target.bounds[option], target.bounds[option + 1]),
-                section(source.values, first + start, first + end),
-                section(source.values, first, source.bounds[sentence + 1]),
-                as_state(start),
-                as_state(end),
-                section(links.values, links.bounds[option], links.bounds[option + 1]),
-                option,
-            )
-            if STATEFUL:
-                reached, values = method(feature, state, phrase)
-                next_state = as_state(reached)
-                sound = store(scores, WIDTH, values)
-            else:
-                sound = store(scores, WIDTH, method(feature, phrase))
+        next_state, sound = score_option(data, state, option, scores)
     except Exception:
+        next_state = state
         sound = False
     if sound:
         return next_state

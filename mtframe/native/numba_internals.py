@@ -1,40 +1,147 @@
 """All that mtframe takes from numba's private parts. A new numba can break only this module."""
 
+import ctypes
 import pickle
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Any
 
+import llvmlite.binding as llvm
 import numba
+from llvmlite import ir
 from numba.core import cgutils, event, serialize
 from numba.core.ccallback import CFunc
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.core.sigutils import normalize_signature
+from numba.np.arrayobj import populate_array
 
-__all__ = ["CPUDispatcher", "cgutils", "impl_ret_borrowed"]
+from mtframe.native.kernel_cache import KernelFiles
+from mtframe.native.machine_code import MachineCode
+from mtframe.native.sources import source_digest
+
+__all__ = ["cgutils", "impl_ret_borrowed", "populate_array"]
 
 # Options of `numba.njit`.
 COUNT_NO_REFERENCES = {"_nrt": False}
+_DEFAULTS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_WORD = ir.IntType(64)
 
 
-class CodeFiles(Protocol):
-    """Where one function's machine code is kept, by a text that describes its arguments."""
-
-    def read(self, arguments: str) -> bytes | None: ...
-
-    def write(self, arguments: str, code: bytes) -> None: ...
-
-    def filling(self, arguments: str) -> AbstractContextManager[None]: ...
+def jit(function: Any, **options: Any) -> Any:
+    return numba.njit(**_DEFAULTS | options)(function)
 
 
-def processor() -> tuple[str, str, str]:
-    """The platform, the CPU's name and its features: all that the machine code depends on."""
-    return cpu_target.target_context.codegen().magic_tuple()
+def to_link(function: Any, **options: Any) -> Any:
+    """For a function that only compiled code calls. Never call it from Python: it has no entry for that."""
+    return jit(function, no_cpython_wrapper=True, pipeline_class=_CompilerForLinking, **options)
+
+
+class _CompilerForLinking(Compiler):
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = _LibraryForLinking(self.state.targetctx.codegen(), func.__qualname__)
+        return super().compile_extra(func)
+
+
+class _LibraryForLinking(JITCodeLibrary):
+    """numba would optimise each function and make machine code of it, and then again within each caller.
+
+    For kernels made of small functions that is half of all compiling. This leaves both to the outermost one.
+    """
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        # All that numba will look for in memory is the variable in which it keeps a function's environment.
+        variables = [each for each in self._final_module.global_variables if "NumbaEnv" in each.name[:16]]
+        self._codegen._add_module(llvm.parse_assembly("\n".join(map(str, variables))))
+        self._finalized = True
+
+
+def machine_code(dispatcher: Any, arguments: int) -> MachineCode:
+    """Compiles a `to_link` function of this many int64s, which returns one."""
+    with global_compiler_lock:
+        argument_types = (numba.int64,) * arguments
+        dispatcher.compile(numba.int64(*argument_types))
+        result = dispatcher.overloads[argument_types]
+        symbol = f"c.{result.fndesc.llvm_func_name}"
+        library = _library_around(result, symbol)
+        address = library.get_pointer_to_function(symbol)
+        imports = _imports(library)
+        # Code that takes the GIL, as `print` does, reads Python objects of this process.
+        holds_addresses = library.has_dynamic_globals or "numba_gil_ensure" in imports
+        return MachineCode(
+            library._get_compiled_object(), symbol, imports, "", address if holds_addresses else None
+        )
+
+
+def _library_around(result: Any, symbol: str) -> Any:
+    library = result.target_context.codegen().create_library(symbol)
+    library.enable_object_caching()
+    module = _c_wrapper(result, symbol)
+    # No array that comes in is counted. If none is made either, there is nothing to count or to free.
+    from_numba = {name for name in _imports(result.library) if name.startswith("NRT_")}
+    idle = ("NRT_incref", "NRT_decref") if from_numba == {"NRT_MemInfo_call_dtor"} else ()
+    for name in idle:
+        function = ir.Function(module, ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t]), name)
+        ir.IRBuilder(function.append_basic_block()).ret_void()
+    library.add_ir_module(module)
+    library._final_module.link_in(result.library._get_module_for_linking(), preserve=True)
+    for name in idle:
+        library.get_function(name).linkage = "internal"
+    return library
+
+
+def _imports(library: Any) -> list[str]:
+    module = library._final_module
+    declared = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+    return [name for name in declared if not name.startswith("llvm.")]
+
+
+def _c_wrapper(result: Any, symbol: str) -> Any:
+    """It returns what the function returns, or else the address of what it raised."""
+    context = result.target_context
+    description = result.fndesc
+    module = context.create_module(symbol)
+    wrapper = ir.Function(module, ir.FunctionType(_WORD, [_WORD] * len(description.argtypes)), symbol)
+    builder = ir.IRBuilder(wrapper.append_basic_block())
+    callee = context.declare_function(module, description)
+    status, value = context.call_conv.call_function(
+        builder, callee, description.restype, description.argtypes, wrapper.args
+    )
+    raised = builder.select(status.is_user_exc, builder.ptrtoint(status.excinfoptr, _WORD), _WORD(-1))
+    builder.ret(builder.select(status.is_error, raised, value))
+    return module
+
+
+class _Raised(ctypes.Structure):
+    _fields_ = (("pickled", ctypes.c_void_p), ("length", ctypes.c_int32))
+
+
+def exception_at(address: int) -> BaseException:
+    """What a kernel raised. One that allocates nothing can raise only constants."""
+    if address == -1:
+        return RuntimeError("a kernel failed")
+    raised = _Raised.from_address(address)
+    cls, arguments, _ = pickle.loads(ctypes.string_at(raised.pickled, raised.length))
+    return (cls or RuntimeError)(*arguments)
+
+
+def define_symbols(needed: Sequence[str] = ()) -> None:
+    """Those that cached code links to, such as reference counting and the secret of `hash`."""
+    with global_compiler_lock:
+        rtsys.initialize(cpu_target.target_context)
+        import_module("numba.cpython.hashing")
+        if not all(map(llvm.address_of_symbol, needed)):
+            cpu_target.target_context.refresh()
 
 
 def on_compile(listener: Callable[[str], None]) -> None:
@@ -50,30 +157,18 @@ def on_compile(listener: Callable[[str], None]) -> None:
     event.register("numba:compile", Listener())
 
 
-def cached_in(dispatcher: Any, files: CodeFiles) -> Any:
+def cached_in(dispatcher: Any, files: KernelFiles) -> Any:
     dispatcher.__class__ = _CachedDispatcher
-    dispatcher._cache = _Cache(files)
+    dispatcher._cache = QuickCache(dispatcher.py_func, files)
     return dispatcher
 
 
-def cached_c_function(function: Any, signature: Any, files: CodeFiles) -> Any:
+def cached_c_function(function: Any, signature: Any, files: KernelFiles) -> Any:
     compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, {})
-    compiled._cache = _Cache(files)
+    compiled._cache = QuickCache(function, files)
     with global_compiler_lock, files.filling(_arguments(signature)):
         compiled.compile()
     return compiled
-
-
-def called_through(dispatcher: Any, entry: Callable[[Any], Any]) -> Any:
-    """For a function compiled without an entry for Python. numba would call the missing one and crash."""
-    dispatcher.__class__ = _InlinedDispatcher
-    dispatcher.entry = entry
-    return dispatcher
-
-
-class _InlinedDispatcher(CPUDispatcher):
-    def __call__(self, *arguments: Any) -> Any:
-        return self.entry(self.py_func)(*arguments)
 
 
 class _CachedDispatcher(CPUDispatcher):
@@ -83,7 +178,7 @@ class _CachedDispatcher(CPUDispatcher):
             return super().compile(sig)
 
 
-class _Cache:
+class QuickCache:
     """What a dispatcher asks of its cache.
 
     numba's own readies the compiler before each load, which imports scipy.linalg and takes half of our start-up.
@@ -91,16 +186,14 @@ class _Cache:
 
     cache_path = None
 
-    def __init__(self, files: CodeFiles) -> None:
-        self.files = files
+    def __init__(self, py_func: Any, files: KernelFiles | None = None) -> None:
+        self.files = files or KernelFiles(py_func, source_digest(py_func.__module__))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         code = self.files.read(_arguments(sig))
         if code is None:
             return None
-        # These two define the symbols that cached code links to: reference counting, and the secret of `hash`.
-        rtsys.initialize(target_context)
-        import_module("numba.cpython.hashing")
+        define_symbols()
         try:
             parts = pickle.loads(code)
         except (ImportError, AttributeError):

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from mtframe.native.numba_internals import CPUDispatcher
 from mtframe.native.sources import source_digest
 
 
@@ -31,7 +30,7 @@ def globals_read(function: Any) -> dict[str, Any]:
             read |= {
                 f"{name}.{each}": member
                 for each, member in members.items()
-                if not callable(member) or isinstance(member, CPUDispatcher)
+                if not callable(member) or _is_compiled(member)
             }
     return read
 
@@ -51,7 +50,7 @@ def with_helpers(methods: Iterable[Any]) -> list[Any]:
 
 def fingerprint(value: Any, seen: set[int]) -> Any:
     """Everything that numba would freeze into the code: bytecode, constants and the globals that it reads."""
-    function = value.py_func if isinstance(value, CPUDispatcher) else value
+    function = value.py_func if _is_compiled(value) else value
     if isinstance(function, types.FunctionType):
         if id(function) in seen:
             return function.__name__
@@ -73,6 +72,11 @@ def fingerprint(value: Any, seen: set[int]) -> Any:
     if isinstance(value, type):  # of named tuples, or an enum
         return value.__name__, getattr(value, "_fields", None), repr(getattr(value, "__members__", None))
     return type(value).__name__
+
+
+def _is_compiled(value: Any) -> bool:
+    """A kernel, or any function that numba compiles."""
+    return callable(value) and isinstance(getattr(value, "py_func", None), types.FunctionType)
 
 
 def _package(function: Any) -> str:

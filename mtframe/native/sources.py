@@ -18,6 +18,8 @@ _IMPORT = re.compile(r"^([ \t]*)import ([\w., ]+)", re.MULTILINE)
 _OURS = ("mtframe", "mtframe_plugins")
 # These only pass names on. Following them would make every plugin depend on the whole core.
 _FACADES = ("mtframe", "mtframe.engine", "mtframe.command")
+# Most imports are of these, and need no search of the disk.
+_NEVER_FOLLOWED = sys.stdlib_module_names | {"attrs", "numba", "numpy"}
 # The values that `mtframe` passes on, and that a kernel may have compiled in.
 _CONSTANTS = {
     "mtframe.values.vocabulary": {"BEGIN", "END", "FIRST_WORD", "UNKNOWN"},
@@ -53,10 +55,11 @@ def sources(name: str, file: Path | None, in_functions: bool, beside: Path | Non
     while waiting:
         importer = waiting.pop()
         for imported in _imports(importer, found[importer], in_functions):
-            if imported in found or imported in _FACADES:
+            if imported in found or imported in _FACADES or imported.partition(".")[0] in _NEVER_FOLLOWED:
                 continue
-            path = _locate(imported, beside)
-            if path and (imported.partition(".")[0] in (own_package, *_OURS) or not _is_library(path)):
+            is_ours = imported.partition(".")[0] in _OURS
+            path = _locate_ours(imported) if is_ours else _locate(imported, beside)
+            if path and (is_ours or imported.partition(".")[0] == own_package or not _is_library(path)):
                 found[imported] = path
                 waiting.append(imported)
     return found
@@ -86,7 +89,13 @@ def _parsed_imports(name: str, file: Path, in_functions: bool, version: tuple[in
     for indent, module, members in _FROM.findall(text):
         if indented_too or not indent:
             names += _from_import(module, re.findall(r"\w+", members), package)
-    return tuple(names)
+    return (*names, *_outside_packages(names))
+
+
+def _outside_packages(modules: Sequence[str]) -> list[str]:
+    """Importing a module runs the packages around it too. Ours hold no code that a kernel or a step could use."""
+    outside = [each.split(".") for each in modules if each.partition(".")[0] not in _OURS]
+    return [".".join(parts[:end]) for parts in outside for end in range(1, len(parts))]
 
 
 def _from_import(module: str, members: Sequence[str], package: str) -> Iterator[str]:
@@ -101,10 +110,14 @@ def _from_import(module: str, members: Sequence[str], package: str) -> Iterator[
         yield from (f"{module}.{member}" for member in members)
 
 
+@cache
+def _locate_ours(name: str) -> Path | None:
+    """Every kernel's module asks for the same ones, and they stay where they are."""
+    return _locate(name, None)
+
+
 def _locate(name: str, beside: Path | None) -> Path | None:
     top, *inner = name.split(".")
-    if top in sys.stdlib_module_names:
-        return None
     for root in _roots(top, beside):
         path = root.joinpath(*inner)
         for file in (path / "__init__.py", path.with_name(f"{path.name}.py")):
@@ -118,9 +131,12 @@ def _roots(top: str, beside: Path | None) -> list[Path]:
     spec = PathFinder.find_spec(top, [str(beside)]) if beside and top not in _OURS else None
     if spec is None or not spec.origin:
         try:
-            spec = find_spec(top) or spec
+            elsewhere = find_spec(top)
         except (ImportError, ValueError):
             return []
+        # Of two folders without an __init__.py, the one beside the plugin is meant.
+        if elsewhere and (elsewhere.origin or spec is None):
+            spec = elsewhere
     if spec is None:
         return []
     if spec.submodule_search_locations:

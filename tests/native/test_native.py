@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 
 from mtframe import (
+    BEGIN,
+    UNKNOWN,
     JumpFeature,
     PhraseFeature,
     PluginError,
@@ -182,6 +184,35 @@ def test_ordinary_python_scores_rightly_and_the_log_says_how_it_runs(case, caplo
     assert column(lists, "mine") == lists.target.lengths.tolist()
     (message,) = said(caplog)
     assert expected in message
+
+
+@attrs.define
+class Repeats(StatefulFeature):
+    """The manual's first feature: its state is a word id, and it reads an option and two constants."""
+
+    name = "mine"
+    initial_weights = 5.0
+    start_state = BEGIN
+
+    unknown: bool = option(False, "Count two unknown words in a row too.")
+
+    def extend(self, state, phrase):
+        repeats = 0
+        for word in phrase.target_ids:
+            if word == state and (self.unknown or word != UNKNOWN):
+                repeats += 1
+            state = word
+        return state, repeats
+
+
+def test_the_feature_of_the_manual_is_compiled():
+    scorer = scorer_of(Repeats, unknown=True)
+    lists = decoded_with(scorer)
+    ids = lists.target.ids(scorer.feature.target_vocabulary)
+    expected = [np.count_nonzero(np.diff(ids.row(row)) == 0) for row in range(len(lists))]
+    assert scorer.is_compiled
+    assert column(lists, "mine") == expected
+    assert any(expected)
 
 
 def test_a_compiled_method_sees_the_phrase_that_python_sees():
