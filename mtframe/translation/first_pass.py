@@ -21,6 +21,10 @@ from mtframe.values.translation import Decoded
 
 # Threads that call back into Python many times would spend their time passing the GIL to and fro.
 _one_at_a_time = threading.RLock()
+_HOW_TO_DECODE = (
+    "Its `decode` must return Derivations(model.space(options), paths, bounds). "
+    "mtframe.testing.check_plugin tries a decoder on a small system."
+)
 
 
 @attrs.frozen(eq=False)
@@ -57,42 +61,52 @@ class FirstPass:
 
     def decode(self, sentences: Text, nbest: int) -> Decoded:
         """Each list is sorted by model score."""
-        slow = any(scorer.calls_python for scorer in self.scorers)
-        with _one_at_a_time if slow else nullcontext():
-            with self.decoder.plugin_class.blamed("decoding"):
-                found = _checked(self.decoder.plugin.decode(self, sentences, nbest), len(sentences))
-                own = np.zeros((found.paths.rows, 0)) if found.scores is None else found.scores
-                own = np.reshape(own, (found.paths.rows, len(self.decoder_names)))
-            return self.scored(found._replace(scores=own))
+        calls_python = any(scorer.calls_python for scorer in self.scorers)
+        with _one_at_a_time if calls_python else nullcontext():
+            return self.scored(self._derivations(sentences, nbest))
 
     def scored(self, found: Derivations) -> Decoded:
-        space, paths = found.space, found.paths
-        assert isinstance(space, Space)
-        assert found.scores is not None
-        dense, sparse = space.features(paths)
-        phrases = space.options.target.tokens.take(paths.values)
-        lists = NBestLists(
-            space.options.sentences,
-            found.bounds,
-            space.options.target.with_tokens(Ragged(phrases.values, phrases.bounds[paths.bounds])),
-            [*(name for scorer in self.scorers for name in scorer.names), *self.decoder_names],
-            np.concatenate([dense, found.scores], axis=1),
-            sparse,
-        )
+        """With the feature values of each derivation, and in their order if the search had another."""
+        lists = self._lists(found)
+        paths = found.paths
         scores = lists.scores(self.weights)
         sentence = lists.sentence
-        if ((scores[1:] > scores[:-1]) & (sentence[1:] == sentence[:-1])).any():
+        beats_previous = (scores[1:] > scores[:-1]) & (sentence[1:] == sentence[:-1])
+        if beats_previous.any():
             order = lists.ranking(scores)
             lists = lists.take(order)
             paths = paths.take(order)
-        return Decoded(lists, space.options, paths)
+        return Decoded(lists, found.space.options, paths)
+
+    def _derivations(self, sentences: Text, nbest: int) -> Derivations:
+        with self.decoder.plugin_class.blamed("decoding", _HOW_TO_DECODE):
+            found = self.decoder.plugin.decode(self, sentences, nbest)
+            return _checked(found, len(sentences), len(self.decoder_names))
+
+    def _lists(self, found: Derivations) -> NBestLists:
+        assert isinstance(found.space, Space)
+        assert found.scores is not None
+        options = found.space.options
+        phrases = options.target.tokens.take(found.paths.values)
+        translations = Ragged(phrases.values, phrases.bounds[found.paths.bounds])
+        names = [name for scorer in self.scorers for name in scorer.names]
+        dense, sparse = found.space.features(found.paths)
+        return NBestLists(
+            options.sentences,
+            found.bounds,
+            options.target.with_tokens(translations),
+            [*names, *self.decoder_names],
+            np.concatenate([dense, found.scores], axis=1),
+            sparse,
+        )
 
     def _estimate(self, candidates: Options) -> Array:
         """From the features that need no context, to choose which of a phrase's translations are kept."""
         # Tuned weights offset each other: without the rest, these would favour long or unlikely phrases.
-        partial = any(_estimates_in_context(each.feature) for each in self.scorers)
-        weights = self.initial_weights if partial else self.weights
-        return Space(candidates, [each for each in self.scorers if _ranks(each.feature)], weights).estimate
+        some_left_out = any(_estimates_in_context(each.feature) for each in self.scorers)
+        weights = self.initial_weights if some_left_out else self.weights
+        scorers = [each for each in self.scorers if _ranks(each.feature)]
+        return Space(candidates, scorers, weights).estimate
 
 
 def _estimates_in_context(feature: object) -> bool:
@@ -102,6 +116,7 @@ def _estimates_in_context(feature: object) -> bool:
 
 
 def _ranks(feature: object) -> bool:
+    """Whether it helps to choose among a phrase's translations."""
     if isinstance(feature, StatefulFeature):
         return feature.blank_state is not None and feature.context_free
     return (
@@ -111,17 +126,39 @@ def _ranks(feature: object) -> bool:
     )
 
 
-def _checked(found: Derivations, sentences: int) -> Derivations:
-    """Kernels will index by these."""
+def _checked(found: Derivations, sentences: int, own_scores: int) -> Derivations:
+    """What a decoder returned, in the types that kernels take. They will index by it."""
+    if not isinstance(found, Derivations):
+        raise TypeError(f"it returned {found!r:.80}, not Derivations")
+    if not isinstance(found.space, Space) or len(found.space.options.sentences) != sentences:
+        raise TypeError("its `space` is not one that model.space made for these sentences")
+    if not isinstance(found.paths, Ragged):
+        raise TypeError("its `paths` are not a Ragged, such as Ragged.from_rows makes of lists")
     paths = Ragged(
         np.ascontiguousarray(found.paths.values, np.int32), np.asarray(found.paths.bounds, np.int64)
     )
     bounds = np.asarray(found.bounds, np.int64)
-    rows = paths.values
-    if len(bounds) != sentences + 1 or bounds[0] or bounds[-1] != paths.rows or (np.diff(bounds) < 1).any():
+    if len(bounds) != sentences + 1 or not _divides(bounds, paths.rows, shortest=1):
         raise ValueError("it must return at least one path for each sentence")
-    if paths.bounds[0] or paths.bounds[-1] != len(rows) or (paths.lengths < 0).any():
+    if not _divides(paths.bounds, len(paths.values), shortest=0):
         raise ValueError("the bounds of its paths do not fit their values")
-    if len(rows) and not 0 <= rows.min() <= rows.max() < len(found.space.options):
+    _check_options(found.space.options, paths, bounds)
+    scores = np.zeros((paths.rows, 0)) if found.scores is None else np.asarray(found.scores, np.float64)
+    if scores.size != paths.rows * own_scores or not np.isfinite(scores).all():
+        raise ValueError(
+            f"its `scores` must be finite, and {own_scores} for each path, as its score_names are"
+        )
+    return Derivations(found.space, paths, bounds, scores.reshape(paths.rows, own_scores))
+
+
+def _divides(bounds: Array, total: int, shortest: int) -> bool:
+    return bool(bounds[0] == 0 and bounds[-1] == total and (np.diff(bounds) >= shortest).all())
+
+
+def _check_options(options: Options, paths: Ragged, bounds: Array) -> None:
+    rows = paths.values
+    if len(rows) and not 0 <= rows.min() <= rows.max() < len(options):
         raise ValueError("a path holds an option that the search space does not")
-    return found._replace(paths=paths, bounds=bounds)
+    steps_by_sentence = Ragged(rows, paths.bounds[bounds])
+    if (options.sentence.take(rows) != steps_by_sentence.row_of_value()).any():
+        raise ValueError("a path holds an option of another sentence")

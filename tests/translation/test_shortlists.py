@@ -59,4 +59,4 @@ def test_nothing_remembered_is_sent_to_a_cluster():
     model = system(PAIRS)
     chosen(model, Text.from_words([["a"]], SOURCE))
     (remembered,) = model._shortlists.values()
-    assert pickle.dumps(remembered) == pickle.dumps(shortlists.Shortlists())
+    assert pickle.dumps(remembered) == pickle.dumps(shortlists.Shortlists(LIMIT))

@@ -9,11 +9,11 @@ branch, and the address of the back-off does not wait for it.
 
 import math
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.kit.kernel import inner, intrinsics, lean_kernel
 from mtframe.kit.ngram.model import BackoffModel
 from mtframe.kit.ngram.perfect_hash import find_pilots, slot_of
 from mtframe.kit.storage import load_array, require, require_indices, save_array
@@ -27,6 +27,11 @@ LN_10 = math.log(10)
 SLOT = np.dtype([("key", np.int64), ("log_probability", np.float32), ("next", np.int32)], align=True)
 UNIGRAM = np.dtype([("log_probability", np.float32), ("next", np.int32)], align=True)
 BACKOFF = np.dtype([("weight", np.float32), ("shorter", np.int32)], align=True)
+# A row that is being scored among others: its next word, its state, and the slot that it waits for.
+_LANE = np.dtype(
+    [("position", "u8"), ("stop", "u8"), ("state", "i8"), ("penalty", "f8"), ("key", "i8"), ("slot", "u8")]
+)
+_LANES = 32
 
 
 class Automaton(NamedTuple):
@@ -75,20 +80,71 @@ def score_end(automaton: Automaton, state: int) -> float:
 
 def score_sentences(automaton: Automaton, sentences: Ragged) -> Ragged:
     """For each sentence, the float64 log-probability of each word, and then of its end."""
+    words = np.insert(sentences.values, sentences.bounds[1:], END)
     bounds = sentences.bounds + np.arange(len(sentences.bounds))
-    scores = np.empty(bounds[-1])
-    _score_sentences(automaton, automaton.start_state, sentences, scores)
-    return Ragged(scores, bounds)
+    return score_rows(automaton, automaton.start_state, Ragged(words, bounds))
+
+
+def score_rows(automaton: Automaton, state: int, rows: Ragged) -> Ragged:
+    """The float64 log-probability of each word, when each row starts from this state."""
+    scores = np.empty(len(rows.values))
+    _score_interleaved(automaton, state, rows, np.empty(_LANES, _LANE), scores)
+    return Ragged(scores, rows.bounds)
 
 
 @lean_kernel
-def _score_sentences(automaton: Automaton, start_state: int, sentences: Ragged, scores: Array) -> None:
-    for row in range(len(sentences.bounds) - 1):
-        state = start_state
-        stop = sentences.bounds[row + 1]
-        for position in range(sentences.bounds[row], stop + 1):
-            word = sentences.values[position] if position < stop else END
-            state, scores[position + row] = step(automaton, state, word)
+def _score_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Array, scores: Array) -> None:
+    """`step` spends its time waiting for memory. Here many rows take turns, so that their waits overlap."""
+    row = busy = 0
+    count = len(rows.bounds) - 1
+    while busy or row < count:
+        while busy < len(lanes) and row < count:
+            lane = lanes[busy]
+            lane.position = rows.bounds[row]
+            lane.stop = rows.bounds[row + 1]
+            lane.state = state
+            lane.penalty = 0.0
+            busy += lane.position < lane.stop
+            row += 1
+        for index in range(busy):
+            _request_slot(automaton, lanes[index], rows.values)
+        for index in range(busy - 1, -1, -1):
+            _try_slot(automaton, lanes[index], rows.values, scores)
+            if lanes[index].position == lanes[index].stop:
+                busy -= 1
+                lanes[index] = lanes[busy]
+
+
+@inner
+def _request_slot(automaton: Automaton, lane: Any, words: Array) -> None:
+    if lane.state != BLANK_STATE:
+        lane.key = (lane.state << 32) | words[lane.position]
+        lane.slot = slot_of(lane.key, automaton.pilots, len(automaton.slots))
+        intrinsics.prefetch(automaton.slots, lane.slot)
+        intrinsics.prefetch(automaton.backoffs, lane.state)
+
+
+@inner
+def _try_slot(automaton: Automaton, lane: Any, words: Array, scores: Array) -> None:
+    """One round of `step`'s loop: the lane's word is scored, or its state backs off."""
+    if lane.state != BLANK_STATE:
+        slot = automaton.slots[lane.slot]
+        if slot.key == lane.key:
+            _take(lane, slot, scores)
+            return
+        backoff = automaton.backoffs[np.uint64(lane.state)]
+        lane.penalty += backoff.weight
+        lane.state = backoff.shorter
+    if lane.state == BLANK_STATE:
+        _take(lane, automaton.unigrams[np.uint32(words[lane.position])], scores)
+
+
+@inner
+def _take(lane: Any, transition: Any, scores: Array) -> None:
+    scores[lane.position] = lane.penalty + transition.log_probability
+    lane.position += np.uint64(1)
+    lane.state = transition.next
+    lane.penalty = 0.0
 
 
 def build_automaton(model: BackoffModel) -> Automaton:

@@ -73,7 +73,7 @@ class PhraseIndex:
 
     def lookup(self, sentences: Text, spans: Spans) -> Entries:
         phrases = Slices.of_spans(sentences.ids(self.source_vocabulary), *spans)
-        return self._entries(find(self.arrays.slots, phrases.fingerprints()), spans.end - spans.start)
+        return self.entries_of(find(self.arrays.slots, phrases.fingerprints()), spans.end - spans.start)
 
     def pairs(self, sources_at_once: int = 1 << 15) -> Iterator[PhrasePairs]:
         """All entries, in blocks, with those of one source phrase together."""
@@ -83,7 +83,7 @@ class PhraseIndex:
             start, length = arrays.sources[first : first + sources_at_once].astype(np.int64).T
             fits = (start >= 0) & (length > 0) & (start + length <= len(arrays.source_words))
             require(fits.all(), self.folder, "a source phrase is out of range")
-            found = self._entries(np.arange(first, first + len(start), dtype=np.int32), length)
+            found = self.entries_of(np.arange(first, first + len(start), dtype=np.int32), length)
             source = Slices(arrays.source_words, start[found.span], (start + length)[found.span]).copied()
             counts = None
             if len(arrays.counts):
@@ -95,7 +95,8 @@ class PhraseIndex:
                 Text(source, self.source_vocabulary), found.target, found.scores, found.links, counts
             )
 
-    def _entries(self, sources: Array, source_lengths: Array) -> Entries:
+    def entries_of(self, sources: Array, source_lengths: Array) -> Entries:
+        """For spans with these int32 numbers of source phrases, or ABSENT, and these lengths."""
         entries, words, links = _measure(self.arrays, sources)
         require(entries >= 0, self.folder, "an entry is out of range")
         found = _Found(
@@ -121,13 +122,7 @@ class PhraseIndex:
 
     @staticmethod
     def load(folder: Path) -> "PhraseIndex":
-        try:
-            about = json.loads((folder / "table.json").read_bytes())
-            names = tuple(map(str, about["score_names"]))
-            max_length = int(about["max_length"])
-        except (OSError, ValueError, TypeError, KeyError) as error:
-            raise unreadable(folder / "table.json", error) from None
-        require(max_length > 0, folder / "table.json", "max_length is not positive")
+        names, max_length = read_description(folder)
         loaded = []
         for name, (dtype, shape) in zip(IndexArrays._fields, _LAYOUT, strict=True):
             loaded.append(load_array(folder, name, dtype, 1 + len(shape)))
@@ -141,6 +136,18 @@ class PhraseIndex:
         )
         require(agree, folder, "its arrays do not belong together")
         return PhraseIndex(*load_vocabularies(folder), names, max_length, arrays, folder)
+
+
+def read_description(folder: Path) -> tuple[tuple[str, ...], int]:
+    """The names of a stored table's scores, and the length of its longest source phrase."""
+    try:
+        about = json.loads((folder / "table.json").read_bytes())
+        names = tuple(map(str, about["score_names"]))
+        max_length = int(about["max_length"])
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise unreadable(folder / "table.json", error) from None
+    require(max_length > 0, folder / "table.json", "max_length is not positive")
+    return names, max_length
 
 
 def places(start: Array, stop: Array, *more: Array) -> Array:

@@ -1,16 +1,21 @@
-"""Collecting a batch's translation options from the tables."""
+"""Collecting a batch's translation options from the tables.
+
+Each distinct phrase is looked up once, the table limit keeps its best translations, and every occurrence of the
+phrase gets those. A word that is left without an option of its own is copied.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from mtframe.contracts.table import Entries, Spans
 from mtframe.kit.hashing import table_size
 from mtframe.registry.components import LoadedComponent
+from mtframe.translation.search.forcing import enforce, places_of
 from mtframe.translation.search.markup import Markup
-from mtframe.translation.search.shortlists import Shortlists, take_entries
+from mtframe.translation.search.shortlists import Shortlisted, Shortlists, take_entries
 from mtframe.translation.search.spans import all_spans, best_of_groups
 from mtframe.values.options import COPIED, Options
 from mtframe.values.ragged import Array, Ragged, bounds_of, ranges
@@ -18,6 +23,16 @@ from mtframe.values.text import Text
 
 # By a table's index and its limit.
 Memory = dict[tuple[int, int], Shortlists]
+# Gives each option the score that the table limit chooses by.
+Estimate = Callable[[Options], Array]
+
+
+class _Phrases(NamedTuple):
+    """The spans of a batch."""
+
+    occurrences: Spans
+    distinct: Spans  # the first occurrence of each phrase
+    phrase: Array  # for each occurrence, its row in `distinct`
 
 
 class Tables:
@@ -36,123 +51,123 @@ class Tables:
         return Tables([part for part in self._parts if not part.plugin.forces], self.markup)
 
     def options(
-        self, sentences: Text, limit: int, estimate: Callable[[Options], Array], memory: Memory | None = None
+        self, sentences: Text, limit: int, estimate: Estimate, memory: Memory | None = None
     ) -> Options:
         """`memory` begins empty, and may be given again with the same `estimate`."""
         found = [
-            self._from_table(index, sentences, limit, estimate, memory) for index in range(len(self._parts))
+            self._from_table(table, sentences, limit, estimate, memory) for table in range(len(self._parts))
         ]
-        taken = np.zeros(len(sentences.tokens.values), bool)
-        for index, part in enumerate(self._parts):
-            if part.plugin.forces:
-                found[index] = _leftmost_longest(_outside(found[index], taken))
-                taken |= _covered(found[index])
-        if taken.any():
-            forcing = [part.plugin.forces for part in self._parts]
-            found = [each if own else _outside(each, taken) for each, own in zip(found, forcing, strict=True)]
-        copies = self._copies(sentences, found, ~taken)
+        forces = [part.plugin.forces for part in self._parts]
+        found, is_translated = enforce(found, forces, len(sentences.tokens.values))
+        for options in found:
+            starts, ends = places_of(options)
+            is_translated[starts[ends - starts == 1]] = True
+        copies = self._copies(sentences, np.flatnonzero(~is_translated))
         return Options.concatenate([*found, copies] if len(copies) or not found else found)
 
     def _from_table(
-        self,
-        index: int,
-        sentences: Text,
-        limit: int,
-        estimate: Callable[[Options], Array],
-        memory: Memory | None,
+        self, table: int, sentences: Text, limit: int, estimate: Estimate, memory: Memory | None
     ) -> Options:
-        part = self._parts[index]
-        limit = limit if part.plugin.table_limit is None else part.plugin.table_limit
-        longest = max(1, min(part.plugin.max_length, int(sentences.lengths.max(initial=0))))
-        slots = table_size(len(sentences.tokens.values) * longest)
-        sentence, start, end, first = all_spans(sentences.tokens, longest, slots)
-        if not part.plugin.context_free:
-            first = np.arange(len(first))
-        asked = np.flatnonzero(first == np.arange(len(first)))
-        spans = Spans(sentence[asked], start[asked], end[asked])
-        shortlists = None
-        if memory is not None and limit and part.plugin.context_free:
-            shortlists = memory.setdefault((index, limit), Shortlists())
-        ask_table = partial(self._ask, part, sentences)
-        entries = shortlists.lookup(sentences, spans, ask_table) if shortlists else ask_table(spans)
-        span = asked[entries.span]
-        candidates = Options(
-            sentences, sentence[span], start[span], end[span], entries.target, entries.links,
-            np.full(len(span), index, np.int8), self._widened(entries.scores, index),
-        )  # fmt: skip
-        kept = None if part.plugin.forces else self.markup.keeping(candidates)
-        if kept is not None:
-            candidates = candidates.take(kept)
-            span = span[kept]
-        rows = np.empty(len(span), np.int64)
-        rows = rows[
-            : best_of_groups(span, estimate(candidates), limit or len(span), np.empty_like(rows), rows)
-        ]
-        if shortlists:
-            rows = rows[np.argsort(span[rows], kind="stable")]
-            shortlists.remember(sentences, spans, entries, rows if kept is None else kept[rows], limit)
-        # Every occurrence of a phrase gets the translations that were kept for its first.
-        bounds = bounds_of(np.bincount(span[rows], minlength=len(first)))
-        repeated = ranges(bounds[first], bounds[first + 1])
-        span = repeated.row_of_value()
-        chosen = candidates.take(rows[repeated.values])
-        return attrs.evolve(chosen, sentence=sentence[span], start=start[span], end=end[span])
+        plugin = self._parts[table].plugin
+        if plugin.table_limit is not None:
+            limit = plugin.table_limit
+        phrases = _phrases_of(sentences, plugin.max_length, plugin.context_free)
+        choose = partial(self._best_translations, table, sentences, limit, estimate)
+        if memory is not None and limit and plugin.context_free:
+            shortlists = memory.setdefault((table, limit), Shortlists(limit))
+            entries = shortlists.lookup(sentences, phrases.distinct, choose)
+        else:
+            entries = choose(phrases.distinct).entries
+        return self._as_options(table, sentences, phrases.occurrences, _for_each_occurrence(entries, phrases))
 
-    def _ask(self, part: LoadedComponent, sentences: Text, spans: Spans) -> Entries:
+    def _best_translations(
+        self, table: int, sentences: Text, limit: int, estimate: Estimate, spans: Spans
+    ) -> Shortlisted:
+        """The table limit. Translations that would lose or repeat markup are never kept."""
+        entries = self._ask(table, sentences, spans)
+        offered = np.bincount(entries.span, minlength=len(spans.start))
+        candidates = self._as_options(table, sentences, spans, entries)
+        whole = None if self._parts[table].plugin.forces else self.markup.keeping(candidates)
+        if whole is not None:
+            entries = take_entries(entries, whole, entries.span[whole])
+            candidates = candidates.take(whole)
+        rows = _best_rows(entries.span, estimate(candidates), limit)
+        return Shortlisted(take_entries(entries, rows, entries.span[rows]), offered)
+
+    def _ask(self, table: int, sentences: Text, spans: Spans) -> Entries:
+        part = self._parts[table]
         with part.plugin_class.blamed("looking up phrases"):
             entries = part.plugin.lookup(sentences, spans)
             return _checked(entries, len(spans.start), len(self.score_names[part.name]))
 
-    def _widened(self, scores: Array, index: int) -> Array:
+    def _as_options(self, table: int, sentences: Text, spans: Spans, entries: Entries) -> Options:
+        return Options(
+            sentences=sentences,
+            sentence=spans.sentence.take(entries.span),
+            start=spans.start.take(entries.span),
+            end=spans.end.take(entries.span),
+            target=entries.target,
+            links=entries.links,
+            table=np.full(len(entries.span), table, np.int8),
+            table_scores=self._in_all_columns(table, entries.scores),
+        )
+
+    def _in_all_columns(self, table: int, scores: Array) -> Array:
         if scores.shape[1] == self._columns[-1]:
             return scores
         wide = np.zeros((len(scores), self._columns[-1]), np.float32)
-        wide[:, self._columns[index] : self._columns[index + 1]] = scores
+        wide[:, self._columns[table] : self._columns[table + 1]] = scores
         return wide
 
-    def _copies(self, sentences: Text, found: Sequence[Options], missing: Array) -> Options:
-        """An option for each word that has none of its own, so that every sentence has a translation."""
+    def _copies(self, sentences: Text, words: Array) -> Options:
+        """An option for each of these words of the batch, so that every sentence has a translation."""
         tokens = sentences.tokens
-        for options in found:
-            single = options.end - options.start == 1
-            missing[tokens.bounds[options.sentence[single]] + options.start[single]] = False
-        words = np.flatnonzero(missing)
-        sentence = (np.searchsorted(tokens.bounds, words, "right") - 1).astype(np.int32)
+        sentence = np.searchsorted(tokens.bounds, words, "right") - 1
         start = (words - tokens.bounds[sentence]).astype(np.int32)
-        count = len(words)
-        bounds = np.arange(count + 1)
+        one_each = np.arange(len(words) + 1)
         return Options(
-            sentences, sentence, start, start + 1, sentences.with_tokens(Ragged(tokens.values[words], bounds)),
-            Ragged(np.zeros((count, 2), np.int16), bounds), np.full(count, COPIED, np.int8),
-            np.zeros((count, self._columns[-1]), np.float32),
-        )  # fmt: skip
+            sentences=sentences,
+            sentence=sentence.astype(np.int32),
+            start=start,
+            end=start + 1,
+            target=sentences.with_tokens(Ragged(tokens.values[words], one_each)),
+            links=Ragged(np.zeros((len(words), 2), np.int16), one_each),
+            table=np.full(len(words), COPIED, np.int8),
+            table_scores=np.zeros((len(words), self._columns[-1]), np.float32),
+        )
 
 
-def _covered(options: Options) -> Array:
-    """For each word of the batch, whether an option covers it."""
-    tokens = options.sentences.tokens
-    offset = tokens.bounds[options.sentence]
-    covered = np.zeros(len(tokens.values), bool)
-    covered[ranges(offset + options.start, offset + options.end).values] = True
-    return covered
+def _phrases_of(sentences: Text, max_length: int, context_free: bool) -> _Phrases:
+    """For a table that reads the context, no two spans are the same phrase."""
+    longest = max(1, min(max_length, int(sentences.lengths.max(initial=0))))
+    slots = table_size(len(sentences.tokens.values) * longest)
+    sentence, start, end, first = all_spans(sentences.tokens, longest, slots)
+    occurrences = Spans(sentence, start, end)
+    own_row = np.arange(len(first))
+    if not context_free:
+        return _Phrases(occurrences, occurrences, own_row)
+    is_first = first == own_row
+    distinct = Spans(sentence[is_first], start[is_first], end[is_first])
+    return _Phrases(occurrences, distinct, bounds_of(is_first)[first])
 
 
-def _outside(options: Options, taken: Array) -> Options:
-    offset = options.sentences.tokens.bounds[options.sentence]
-    running = bounds_of(taken)
-    return options.take(np.flatnonzero(running[offset + options.end] == running[offset + options.start]))
+def _best_rows(span: Array, estimates: Array, limit: int) -> Array:
+    """Up to `limit` of each span's rows, best first. A limit of 0 keeps all."""
+    rows = np.empty(len(span), np.int64)
+    heap = np.empty_like(rows)
+    count = best_of_groups(span, estimates, limit or len(span), heap, rows)
+    return rows[:count]
 
 
-def _leftmost_longest(options: Options) -> Options:
-    offset = options.sentences.tokens.bounds[options.sentence]
-    starts, ends = (offset + options.start).tolist(), (offset + options.end).tolist()
-    rows = []
-    held = (0, 0)
-    for row in np.lexsort((np.negative(ends), starts)).tolist():
-        if starts[row] >= held[1] or (starts[row], ends[row]) == held:
-            rows.append(row)
-            held = (starts[row], ends[row])
-    return options.take(np.array(rows, np.int64))
+def _for_each_occurrence(entries: Entries, phrases: _Phrases) -> Entries:
+    """From the entries of the distinct phrases, each one's together, to those of all spans in order."""
+    sizes = np.bincount(entries.span, minlength=len(phrases.distinct.start))
+    run_starts = np.flatnonzero(np.diff(entries.span, prepend=-1))
+    first_row = np.zeros_like(sizes)
+    first_row[entries.span[run_starts]] = run_starts
+    starts = first_row[phrases.phrase]
+    rows = ranges(starts, starts + sizes[phrases.phrase])
+    return take_entries(entries, rows.values, rows.row_of_value())
 
 
 def _checked(entries: Entries, spans: int, width: int) -> Entries:
@@ -160,14 +175,11 @@ def _checked(entries: Entries, spans: int, width: int) -> Entries:
     span = np.asarray(entries.span, np.int32)
     count = len(entries.target)
     scores = np.asarray(entries.scores, np.float32).reshape(count, width)
-    if (
-        len(span) != count
-        or entries.links.rows != count
-        or (count and not 0 <= span.min() <= span.max() < spans)
-    ):
+    is_asked = not len(span) or 0 <= span.min() <= span.max() < spans
+    if len(span) != count or entries.links.rows != count or not is_asked:
         raise ValueError("its entries must have one span index, one target and one row of links each")
-    links = Ragged(np.ascontiguousarray(entries.links.values, np.int16).reshape(-1, 2), entries.links.bounds)
-    typed = Entries(span, entries.target, links, scores)
+    links = np.ascontiguousarray(entries.links.values, np.int16).reshape(-1, 2)
+    typed = Entries(span, entries.target, Ragged(links, entries.links.bounds), scores)
     if (span[1:] >= span[:-1]).all():
         return typed
     order = np.argsort(span, kind="stable")

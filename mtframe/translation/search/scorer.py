@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -126,6 +126,15 @@ class Scorer:
         with self.plugin_class.blamed("scoring"):
             feature = prepared_for(self.feature, options)
             return self._compiled(feature, options) or Interpreted(feature, options, weights, f"{self.name}.")
+
+    def estimates(self, binding: Binding, options: Options) -> Array:
+        """Of a stateful feature that has a blank state."""
+        assert binding.blank_state is not None
+        with self.plugin_class.blamed("scoring"):
+            scores = getattr(self.feature, "estimate_all", lambda _: None)(options)
+            if scores is not None:
+                return cast(Array, self._checked(scores, len(options)))
+        return self.scores_after(binding, binding.blank_state, len(options))
 
     def scores_after(self, binding: Binding, state: int, options: int) -> Array:
         scores = np.empty((options, 1 if self.feature.sparse else len(self.names)))

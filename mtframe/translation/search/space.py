@@ -1,7 +1,7 @@
 """A batch's options under the features: weighted scores for the search, and feature values for its results."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from mtframe.contracts.decoder import StatefulCalls
 from mtframe.contracts.features import Feature, JumpFeature, PhraseFeature, ReorderingModel, StatefulFeature
 from mtframe.kit.events import BLOCK, PHRASE, path_events
 from mtframe.kit.stateful import advance_once, score_paths
+from mtframe.native.binding import Binding
 from mtframe.translation.search.scorer import Scorer
 from mtframe.translation.search.sums import add_weighted, add_weighted_events, sum_events, sum_paths
 from mtframe.values.nbest import NBestLists, Weights
@@ -28,41 +29,19 @@ class Space:
     def __init__(
         self, options: Options, scorers: Sequence[Scorer], weights: Weights, walls: Array | None = None
     ) -> None:
-        self.walls = np.zeros(len(options.sentences.tokens.values), bool) if walls is None else walls
         self.options = options
+        self.walls = np.zeros(len(options.sentences.tokens.values), bool) if walls is None else walls
+        self.named_features: Mapping[str, Feature] = {each.name: each.feature for each in scorers}
         self._scorers = scorers
         self._weights = weights
-        self.named_features: Mapping[str, Feature] = {each.name: each.feature for each in scorers}
         self._values = {each: each.option_scores(options) for each in self._of_kind(PhraseFeature)}
         self._bindings = {each: each.bind(options, weights) for each in self._of_kind(StatefulFeature)}
-        self.score = np.zeros(len(options))
-        self.reordering = np.zeros((len(options), 2, 8), np.float32)
+        self.score = self._phrase_scores()
+        self.estimate = self._with_guesses(self.score)
+        self.reordering = self._reordering_scores()
         units = {_UNITS[each.feature.unit] for each in self._of_kind(ReorderingModel)}
         self.reordering_units = (PHRASE in units, BLOCK in units)
-        for scorer, values in self._values.items():
-            feature = scorer.feature
-            if isinstance(values, SparseValues):
-                self.score += values.dot(weights)
-            elif isinstance(feature, ReorderingModel):
-                unit = _UNITS[feature.unit]
-                columns = np.array(feature.columns, np.int64)
-                add_weighted_events(self.reordering, unit, values, self._vector(scorer), columns)
-            else:
-                add_weighted(self.score, values, self._vector(scorer))
-        self.estimate = self.score.copy()
-        for scorer, binding in self._bindings.items():
-            if binding.blank_state is not None:
-                guesses = scorer.scores_after(binding, binding.blank_state, len(options))
-                add_weighted(self.estimate, guesses, self._vector(scorer))
-        bindings = self._bindings.values()
-        vectors = [self._vector(scorer) for scorer in self._bindings]
-        self.stateful = StatefulCalls(
-            np.array([binding.function for binding in bindings], np.int64),
-            np.array([binding.data for binding in bindings], np.int64),
-            np.array([binding.start_state for binding in bindings], np.int64),
-            bounds_of([len(vector) for vector in vectors]),
-            np.concatenate([np.zeros(0), *vectors]),
-        )
+        self.stateful = self._stateful_calls()
 
     def jump_scores(self, limit: int) -> Array:
         totals = np.zeros(2 * limit + 1)
@@ -89,37 +68,54 @@ class Space:
                 dense.append(values)
         return np.concatenate(dense, axis=1), sparse
 
+    def _phrase_scores(self) -> Array:
+        totals = np.zeros(len(self.options))
+        for scorer, values in self._values.items():
+            if isinstance(values, SparseValues):
+                totals += values.dot(self._weights)
+            elif not isinstance(scorer.feature, ReorderingModel):
+                add_weighted(totals, values, self._vector(scorer))
+        return totals
+
+    def _with_guesses(self, scores: Array) -> Array:
+        """With what the stateful features give each option when nothing is known to come before it."""
+        totals = scores.copy()
+        for scorer, binding in self._bindings.items():
+            if binding.blank_state is not None:
+                add_weighted(totals, scorer.estimates(binding, self.options), self._vector(scorer))
+        return totals
+
+    def _reordering_scores(self) -> Array:
+        totals = np.zeros((len(self.options), 2, 8), np.float32)
+        for scorer in self._of_kind(ReorderingModel):
+            unit = _UNITS[scorer.feature.unit]
+            columns = np.array(scorer.feature.columns, np.int64)
+            values = cast(Array, self._values[scorer])
+            add_weighted_events(totals, unit, values, self._vector(scorer), columns)
+        return totals
+
+    def _stateful_calls(self) -> StatefulCalls:
+        bindings = self._bindings.values()
+        vectors = [self._vector(scorer) for scorer in self._bindings]
+        return StatefulCalls(
+            functions=np.array([binding.function for binding in bindings], np.int64),
+            data=np.array([binding.data for binding in bindings], np.int64),
+            start_states=np.array([binding.start_state for binding in bindings], np.int64),
+            bounds=bounds_of([len(vector) for vector in vectors]),
+            weights=np.concatenate([np.zeros(0), *vectors]),
+        )
+
     def _path_values(self, scorer: Scorer, paths: Ragged) -> Array | SparseValues:
-        feature = scorer.feature
-        options = self.options
-        totals = np.zeros((paths.rows, len(scorer.names)))
-        if isinstance(feature, StatefulFeature):
-            binding = self._bindings[scorer]
-            if not feature.sparse:
-                scratch = np.empty(len(scorer.names))
-                score_paths(binding.function, binding.data, binding.start_state, paths, totals, scratch)
-            # This also finds what went wrong during the search.
-            scorer.check(binding)
-            return _sparse_along(scorer, binding, paths) if feature.sparse else totals
-        if isinstance(feature, JumpFeature):
-            previous_end = np.roll(options.end[paths.values], 1)
-            previous_end[paths.bounds[:-1][paths.lengths > 0]] = 0
-            jumps = options.start[paths.values] - previous_end
-            widest = int(np.abs(jumps).max(initial=0))
-            sum_paths(
-                totals, scorer.jump_scores(range(-widest, widest + 1)), Ragged(jumps + widest, paths.bounds)
-            )
-            return totals
+        if isinstance(scorer.feature, StatefulFeature):
+            return _stateful_values(scorer, self._bindings[scorer], paths)
+        if isinstance(scorer.feature, JumpFeature):
+            return _jump_values(scorer, self.options, paths)
         values = self._values[scorer]
         if isinstance(values, SparseValues):
             return values.sums(paths)
-        if isinstance(feature, ReorderingModel):
-            longest = max(int(options.end.max(initial=0)), int(paths.lengths.max(initial=0)))
-            events = path_events(paths, options.start, options.end, _UNITS[feature.unit], longest)
-            sum_events(totals, values, paths, events, np.array(feature.columns, np.int64))
-        else:
-            sum_paths(totals, values, paths)
-        return totals
+        if isinstance(scorer.feature, ReorderingModel):
+            return _reordering_values(scorer.feature, values, self.options, paths)
+        return _sums(values, paths)
 
     def _of_kind(self, kind: type) -> list[Scorer]:
         return [scorer for scorer in self._scorers if isinstance(scorer.feature, kind)]
@@ -128,6 +124,42 @@ class Space:
         if scorer.feature.sparse:
             return np.ones(1)
         return np.array([self._weights.get(name, 0.0) for name in scorer.names], np.float64)
+
+
+def _sums(values: Array, paths: Ragged) -> Array:
+    totals = np.zeros((paths.rows, values.shape[1]))
+    sum_paths(totals, values, paths)
+    return totals
+
+
+def _jump_values(scorer: Scorer, options: Options, paths: Ragged) -> Array:
+    previous_end = np.roll(options.end[paths.values], 1)
+    first_steps = paths.bounds[:-1][paths.lengths > 0]
+    previous_end[first_steps] = 0
+    jumps = options.start[paths.values] - previous_end
+    widest = int(np.abs(jumps).max(initial=0))
+    scores = scorer.jump_scores(range(-widest, widest + 1))
+    return _sums(scores, Ragged(jumps + widest, paths.bounds))
+
+
+def _reordering_values(model: ReorderingModel, values: Array, options: Options, paths: Ragged) -> Array:
+    longest = max(int(options.end.max(initial=0)), int(paths.lengths.max(initial=0)))
+    events = path_events(paths, options.start, options.end, _UNITS[model.unit], longest)
+    totals = np.zeros((paths.rows, values.shape[1]))
+    sum_events(totals, values, paths, events, np.array(model.columns, np.int64))
+    return totals
+
+
+def _stateful_values(scorer: Scorer, binding: Binding, paths: Ragged) -> Array | SparseValues:
+    """Checking the binding also finds what went wrong during the search."""
+    if scorer.feature.sparse:
+        scorer.check(binding)
+        return _sparse_along(scorer, binding, paths)
+    totals = np.zeros((paths.rows, len(scorer.names)))
+    scratch = np.empty(len(scorer.names))
+    score_paths(binding.function, binding.data, binding.start_state, paths, totals, scratch)
+    scorer.check(binding)
+    return totals
 
 
 def _sparse_along(scorer: Scorer, binding: Any, paths: Ragged) -> Array | SparseValues:
@@ -158,14 +190,7 @@ def with_features(lists: NBestLists, scorers: Sequence[Scorer]) -> NBestLists:
     dense = [lists.features]
     sparse = lists.sparse
     for scorer in scorers:
-        if isinstance(scorer.feature, PhraseFeature | JumpFeature | StatefulFeature):
-            paths = Ragged(np.arange(len(lists), dtype=np.int32), np.arange(len(lists) + 1))
-            values, named = Space(_as_phrases(lists), [scorer], {}).features(paths)
-        else:
-            scores = scorer.sentence_scores(lists)
-            is_sparse = isinstance(scores, SparseValues)
-            values = np.zeros((len(lists), 0)) if is_sparse else scores  # type: ignore[assignment]
-            named = scores if is_sparse else SparseValues.empty(len(lists))  # type: ignore[assignment]
+        values, named = _values_of(lists, scorer)
         names += scorer.names
         dense.append(values)
         sparse = sparse.plus(named)
@@ -174,24 +199,38 @@ def with_features(lists: NBestLists, scorers: Sequence[Scorer]) -> NBestLists:
     )
 
 
+def _values_of(lists: NBestLists, scorer: Scorer) -> tuple[Array, SparseValues]:
+    """Its dense and its sparse values."""
+    if isinstance(scorer.feature, PhraseFeature | JumpFeature | StatefulFeature):
+        paths = Ragged(np.arange(len(lists), dtype=np.int32), np.arange(len(lists) + 1))
+        return Space(_as_phrases(lists), [scorer], {}).features(paths)
+    scores = scorer.sentence_scores(lists)
+    if isinstance(scores, SparseValues):
+        return np.zeros((len(lists), 0)), scores
+    return scores, SparseValues.empty(len(lists))
+
+
 def with_features_in_batches(lists: NBestLists, scorers: Sequence[Scorer], workers: Workers) -> NBestLists:
     """`with_features` on all cores."""
     if not scorers:
         return lists
-    cuts = [*lists.bounds[:-1:RESCORED_SENTENCES].tolist(), len(lists)]
+    firsts = range(0, len(lists.sentences), RESCORED_SENTENCES)
+    batches = (_section(lists, first, min(first + RESCORED_SENTENCES, firsts.stop)) for first in firsts)
+    scored = workers.spread(_scored, scorers, batches)
+    return NBestLists.concatenate(list(workers.track(scored, "Scoring the lists", len(firsts))))
 
-    def part(batch: int) -> NBestLists:
-        first = batch * RESCORED_SENTENCES
-        rows = np.arange(cuts[batch], cuts[batch + 1])
-        bounds = lists.bounds[first : first + RESCORED_SENTENCES + 1] - cuts[batch]
-        sentences = lists.sentences.section(first, first + len(bounds) - 1)
-        target = lists.target.take(rows)
-        features = lists.features[rows]
-        sparse = lists.sparse.take(rows)
-        return NBestLists(sentences, bounds, target, lists.names, features, sparse)
 
-    scored = workers.spread(_scored, scorers, map(part, range(len(cuts) - 1)))
-    return NBestLists.concatenate(list(workers.track(scored, "Scoring the lists", len(cuts) - 1)))
+def _section(lists: NBestLists, first: int, stop: int) -> NBestLists:
+    """The lists of these sentences."""
+    rows = np.arange(lists.bounds[first], lists.bounds[stop])
+    return NBestLists(
+        lists.sentences.section(first, stop),
+        lists.bounds[first : stop + 1] - lists.bounds[first],
+        lists.target.take(rows),
+        lists.names,
+        lists.features[rows],
+        lists.sparse.take(rows),
+    )
 
 
 def _scored(scorers: Sequence[Scorer], lists: NBestLists) -> NBestLists:
@@ -202,6 +241,12 @@ def _as_phrases(lists: NBestLists) -> Options:
     sentence = lists.sentence.astype(np.int32)
     count = len(lists)
     return Options(
-        lists.sentences, sentence, np.zeros(count, np.int32), lists.sentences.lengths[sentence].astype(np.int32),
-        lists.target, Ragged.no_links(count), np.zeros(count, np.int8), np.zeros((count, 0), np.float32),
-    )  # fmt: skip
+        sentences=lists.sentences,
+        sentence=sentence,
+        start=np.zeros(count, np.int32),
+        end=lists.sentences.lengths[sentence].astype(np.int32),
+        target=lists.target,
+        links=Ragged.no_links(count),
+        table=np.zeros(count, np.int8),
+        table_scores=np.zeros((count, 0), np.float32),
+    )

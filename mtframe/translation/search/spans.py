@@ -4,16 +4,21 @@ import numpy as np
 
 from mtframe.kit.hashing import combine
 from mtframe.kit.heap import heap_key, heap_pop, heapify
-from mtframe.kit.kernel import kernel, lean_kernel
+from mtframe.kit.kernel import lean_kernel
 from mtframe.values.ragged import Array, Ragged
 
 
-@kernel
 def all_spans(tokens: Ragged, longest: int, slots: int) -> Array:
     """Four rows: each span's sentence, start and end, and the index of the first span with the same words."""
     spans = np.empty((4, len(tokens.values) * longest), np.int32)
-    keys = np.empty(slots, np.int64)
-    firsts = np.full(slots, -1, np.int32)
+    count = _write_spans(tokens, longest, np.empty(slots, np.int64), np.full(slots, -1, np.int32), spans)
+    return spans[:, :count]
+
+
+@lean_kernel
+def _write_spans(tokens: Ragged, longest: int, keys: Array, firsts: Array, spans: Array) -> int:
+    """`keys` and `firsts` are a hash table, from the hash of some words to the first span that has them."""
+    mask = len(keys) - 1
     count = 0
     for sentence in range(len(tokens.bounds) - 1):
         offset = tokens.bounds[sentence]
@@ -22,9 +27,9 @@ def all_spans(tokens: Ragged, longest: int, slots: int) -> Array:
             key = 0
             for end in range(start + 1, min(start + longest, length) + 1):
                 key = combine(key, tokens.values[offset + end - 1])
-                slot = key & (slots - 1)
+                slot = key & mask
                 while firsts[slot] >= 0 and keys[slot] != key:
-                    slot = (slot + 1) & (slots - 1)
+                    slot = (slot + 1) & mask
                 if firsts[slot] < 0:
                     keys[slot] = key
                     firsts[slot] = count
@@ -33,7 +38,7 @@ def all_spans(tokens: Ragged, longest: int, slots: int) -> Array:
                 spans[2, count] = end
                 spans[3, count] = firsts[slot]
                 count += 1
-    return spans[:, :count]
+    return count
 
 
 @lean_kernel

@@ -1,3 +1,15 @@
+"""The stack decoder of Koehn (2004), with cube pruning. Read `search.py` first.
+
+spans        each span's options, best first
+future_cost  the estimate for what a hypothesis has left to translate
+cubes        which hypotheses may translate which spans next
+stacks       filling a stack from those cubes
+hypotheses   extending one hypothesis, and recombination
+pruning      keeping a stack's best
+nbest        the best distinct translations in the search graph
+layout       the arrays that all these share
+"""
+
 from collections.abc import Mapping
 from typing import Any, Literal
 

@@ -7,87 +7,104 @@ be finished. Unknown words in a row keep their order, since no model knows a bet
 
 from typing import Any
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
+from mtframe import Array
 from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner
 
-from .layout import ADJACENT, ALONE, APART, Limits, Problem, Sentence, Workspace
+from .future_cost import future_cost
+from .layout import ADJACENT, ALONE, APART, Constraints, FutureCosts, Problem, Sentence, Workspace
 from .spans import span_index
 
 
 @inner
-def is_covered(group: Any, position: int) -> bool:
-    offset = position - group.gap
-    return offset < 0 or (offset < 63 and (group.window >> offset) & 1 == 1)
+def is_covered(coverage: Any, position: int) -> bool:
+    """`coverage` is a group or a cube."""
+    offset = position - coverage.gap
+    return offset < 0 or (offset < 63 and (coverage.window >> offset) & 1 == 1)
 
 
 @inner
-def collect_cubes(problem: Problem, limits: Limits, sentence: Sentence, work: Workspace, stack: int) -> None:
-    work.counts[0].cubes = 0
-    for length in range(1, min(problem.longest, stack) + 1):
-        for index in range(work.stack_bounds[stack - length], work.stack_bounds[stack - length + 1]):
-            group = work.groups[index]
-            wall = problem.next_wall[sentence.offset + group.gap] - sentence.offset
-            last_start = max(group.gap, min(group.gap + limits.distortion, wall) - length)
-            for start in range(group.gap, min(last_start, sentence.length - length) + 1):
-                span = span_index(problem, sentence, start, length)
-                if problem.span_bounds[span] == problem.span_bounds[span + 1]:
-                    continue
-                if problem.waits[sentence.offset + start] and not is_covered(group, start - 1):
-                    continue
-                bits = ((1 << min(length, 62)) - 1) << (start - group.gap)
-                if not group.window & bits and abs(start - group.end) <= limits.distortion:
-                    _add_cube(problem, limits, sentence, work, index, start, start + length)
-
-
-@inner
-def _add_cube(
-    problem: Problem, limits: Limits, sentence: Sentence, work: Workspace, index: int, start: int, end: int
+def collect_cubes(
+    problem: Problem, distortion: int, sentence: Sentence, costs: FutureCosts, work: Workspace, stack: int
 ) -> None:
     counts = work.counts[0]
-    group = work.groups[index]
-    if counts.cubes == len(work.cubes):
-        counts.overflow = 1
-        return
-    cube = work.cubes[counts.cubes]
-    counts.cubes += 1
-    span = span_index(problem, sentence, start, end - start)
-    cube.group = index
-    cube.start = start
-    cube.end = end
-    cube.first_option, cube.stop_option = problem.span_bounds[span], problem.span_bounds[span + 1]
-    cube.jump_score = problem.jump_scores[limits.distortion + start - group.end]
+    counts.cubes = 0
+    bounds = problem.spans.bounds
+    for length in range(1, min(problem.spans.longest, stack) + 1):
+        for index in range(work.stack_bounds[stack - length], work.stack_bounds[stack - length + 1]):
+            group = work.groups[index]
+            last_start = _last_start(problem.constraints, distortion, sentence, group, length)
+            for start in range(group.gap, last_start + 1):
+                span = span_index(problem.spans.longest, sentence, start, length)
+                if bounds[span] == bounds[span + 1]:
+                    continue
+                if not _may_translate(problem.constraints, distortion, sentence, group, start, length):
+                    continue
+                if counts.cubes == len(work.cubes):
+                    counts.overflow = 1
+                    return
+                cube = work.cubes[counts.cubes]
+                counts.cubes += 1
+                cube.group = index
+                cube.first_option = bounds[span]
+                cube.stop_option = bounds[span + 1]
+                cube.jump_score = problem.jump_scores[distortion + start - group.end]
+                _cover(cube, group, start, start + length)
+                _look_ahead(cube, costs, problem.jump_scores, distortion, sentence)
+
+
+@inner
+def _last_start(
+    constraints: Constraints, distortion: int, sentence: Sentence, group: Any, length: int
+) -> int:
+    """A span that leaves the first gap open must end within a jump of it, and before the next wall."""
+    wall = constraints.next_wall[sentence.offset + group.gap] - sentence.offset
+    last_end = min(group.gap + distortion, wall)
+    return min(max(group.gap, last_end - length), sentence.length - length)
+
+
+@inner
+def _may_translate(
+    constraints: Constraints, distortion: int, sentence: Sentence, group: Any, start: int, length: int
+) -> bool:
+    if constraints.waits[sentence.offset + start] and not is_covered(group, start - 1):
+        return False
+    bits = ((1 << min(length, 62)) - 1) << (start - group.gap)
+    return not group.window & bits and abs(start - group.end) <= distortion
+
+
+@inner
+def _cover(cube: Any, group: Any, start: int, end: int) -> None:
+    """Gives the cube its span, and the group's coverage with that added."""
     if start == group.gap:
         gap = end
         window = group.window >> min(end - start, 63)
         while window & 1:
-            gap = gap + 1
-            window = window >> 1
+            gap += 1
+            window >>= 1
     else:
         gap = group.gap
         window = group.window | (((1 << (end - start)) - 1) << (start - group.gap))
+    cube.start = start
+    cube.end = end
     cube.gap = gap
     cube.window = window
     cube.key = combine(window, (gap << 32) | end)
-    cube.ahead = ALONE
-    cube.future_cost = _future_cost(work, gap, window, end)
-    if gap < sentence.length:
-        cube.ahead = APART if end == sentence.length or is_covered(cube, end) else ADJACENT
-        # The first gap must be reached some time (Moore and Quirk 2007).
-        cube.future_cost += problem.jump_scores[limits.distortion + gap - end]
 
 
 @inner
-def _future_cost(work: Workspace, gap: int, window: int, end: int) -> float:
-    cost = 0.0
-    while window:
-        width = trailing_zeros(window)
-        cost += work.inside_cost[gap, ADJACENT if gap == end else APART, width]
-        covered = trailing_zeros(~(window >> width))
-        gap = gap + width + covered
-        window = window >> (width + covered)
-    return cost + work.suffix_cost[gap, ADJACENT if gap == end else APART]
+def _look_ahead(
+    cube: Any, costs: FutureCosts, jump_scores: Array, distortion: int, sentence: Sentence
+) -> None:
+    """Gives the cube its future cost, and the place to expect of the next phrase."""
+    cube.future_cost = future_cost(costs, cube)
+    if cube.gap == sentence.length:
+        cube.ahead = ALONE
+        return
+    is_blocked = cube.end == sentence.length or is_covered(cube, cube.end)
+    cube.ahead = APART if is_blocked else ADJACENT
+    # The first gap must be reached some time (Moore and Quirk 2007).
+    cube.future_cost += jump_scores[distortion + cube.gap - cube.end]
 
 
 @inner

@@ -29,30 +29,36 @@ HYPOTHESIS = np.dtype(
         ("score", "f8"),
         ("total", "f8"),  # with the future cost
         ("context", "i8"),  # hash of the stateful features' states
-        ("cube", "i4"),  # the cube that it came from; once its stack is pruned, its group
+        ("cube", "i4"),  # the cube that it came from, which has its coverage
         ("previous", "i4"),
         ("row", "i4"),  # the last option
         ("start", "i4"),
         ("end", "i4"),
         ("rival", "i4"),  # the next hypothesis that was recombined with this one, and lost
-        # The top of the shift-reduce stack, the hypothesis whose top lies under it, and a hash of it all.
+        # Its `Block`.
         ("block_start", "i4"),
         ("block_end", "i4"),
         ("block_below", "i4"),
-        ("blocks", "i8"),
+        ("block_key", "i8"),
     ],
     align=True,
 )
 
-# The hypotheses of one stack that share their coverage and their last position: `ranked[first:first + size]`.
+# A hypothesis that is left after pruning.
+SURVIVOR = np.dtype([("hypothesis", "i4"), ("group", "i4")])
+
+# The survivors of one stack that share their coverage and their last position: `ranked[first:stop]`.
 GROUP = np.dtype(
     [
-        ("window", "i8"),  # bit i is set if word gap + i is translated
-        ("gap", "i4"),  # the first word that is not translated
+        # The coverage: all words before `gap`, and word gap + i if bit i of `window` is set.
+        ("window", "i8"),
+        ("gap", "i4"),
         ("end", "i4"),
-        ("first", "i4"),
         ("size", "i4"),
-    ]
+        ("first", "i4"),
+        ("stop", "i4"),
+    ],
+    align=True,
 )
 
 # A group's hypotheses by a span's options. All its cells share their jump, coverage and future cost.
@@ -73,6 +79,7 @@ CUBE = np.dtype(
     align=True,
 )
 
+# One hypothesis of a cube with one of its options.
 CELL = np.dtype(
     [
         ("score", "f8"),  # all but the stateful features' part
@@ -86,9 +93,10 @@ CELL = np.dtype(
 # A slot of a table from hashes to indices. It is empty unless its stamp is the current one.
 SLOT = np.dtype([("key", "i8"), ("stamp", "i4"), ("index", "i4")])
 
-# What the stateful features last said of a (context, option); its states are in `Workspace.memo_states`.
-MEMO = np.dtype([("key", "i8"), ("score", "f8"), ("context", "i8")])
+# What the stateful features said of a context and an option: their score, and the hash of their next states.
+ANSWER = np.dtype([("key", "i8"), ("score", "f8"), ("context", "i8")])
 
+# How much of each of the workspace's arrays is in use, and the current stamp of its slots.
 COUNTS = np.dtype(
     [(name, "i8") for name in ("hypotheses", "winners", "groups", "ranked", "cubes", "stamp", "overflow")]
 )
@@ -103,44 +111,80 @@ class Limits(NamedTuple):
     nbest: int
 
 
+class SpanOptions(NamedTuple):
+    """Span (word, length) has the options from `bounds[word * longest + length - 1]` up to the next bound."""
+
+    options: Array  # OPTION, by span and best first
+    bounds: Array
+    longest: int
+
+
+class Reordering(NamedTuple):
+    scores: Array  # as `SearchSpace.reordering`
+    by_phrase: bool
+    by_block: bool
+
+
+class Constraints(NamedTuple):
+    """On the order of translation, for each word."""
+
+    next_wall: Array  # the first word after it that has a wall before it
+    waits: Array  # whether it and the one before it are both copied
+
+
 class Problem(NamedTuple):
     """A batch. Words are numbered through all its sentences."""
 
     sentence_bounds: Array
-    options: Array  # OPTION, by span and best first
-    span_bounds: Array  # span (word, length) has options from entry `word * longest + length - 1` to the next
-    longest: int
-    reordering: Array
-    by_phrase: bool
-    by_block: bool
+    spans: SpanOptions
+    reordering: Reordering
+    constraints: Constraints
     jump_scores: Array
-    stateful: StatefulCalls
     target: Ragged
-    next_wall: Array  # for each word, the first word after it that has a wall before it
-    waits: Array  # for each word, whether it and the one before it are both copied
+
+
+class Memo(NamedTuple):
+    """The stateful features, and their latest answers. A slot is overwritten by the next that hashes to it."""
+
+    features: StatefulCalls
+    answers: Array  # ANSWER
+    states: Array  # int64 (slots, stateful features)
+    scores: Array  # scratch for the features
+
+
+class FutureCosts(NamedTuple):
+    """By a gap's first word, and by whether it is entered from an ADJACENT phrase or one APART."""
+
+    inside: Array  # (start, entry, width): a gap before a translated word
+    suffix: Array  # (start, entry): all the rest of the sentence
 
 
 class Workspace(NamedTuple):
     """Used again for every sentence. When an array is too small, `overflow` is set and the search gives up."""
 
     counts: Array  # one COUNTS
-    hypotheses: Array
+    hypotheses: Array  # HYPOTHESIS, of all stacks
     states: Array  # int64 (hypotheses, stateful features)
     winners: Array  # int32: the hypotheses of the stack being filled that have not lost to an equal one
+    survivors: Array  # SURVIVOR: those that pruning leaves of them, best first
     ranked: Array  # int32: every stack's survivors, by group and best first
-    groups: Array
+    groups: Array  # GROUP
     stack_bounds: Array  # stack n has groups stack_bounds[n] up to stack_bounds[n + 1]
-    cubes: Array
-    cells: Array
+    cubes: Array  # CUBE, of the stack being filled
+    cells: Array  # CELL
     heap: Array
-    slots: Array
-    memo: Array
-    memo_states: Array
-    scores: Array  # scratch for the stateful features
-    inside_cost: Array  # (start, entry, length): the future cost of a gap
-    suffix_cost: Array  # (start, entry): that of everything from here on
+    slots: Array  # SLOT
 
 
 class Sentence(NamedTuple):
     offset: int  # of its first word in the batch
     length: int
+
+
+class Block(NamedTuple):
+    """The top of a hypothesis's shift-reduce stack: the longest span that its last phrases form."""
+
+    start: int
+    end: int
+    below: int  # the hypothesis whose block lies under it
+    key: int  # hash of the whole stack

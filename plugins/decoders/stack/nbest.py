@@ -13,6 +13,7 @@ from mtframe import Array, Ragged
 from mtframe.kit.hashing import combine, hash_range
 from mtframe.kit.kernel import inner
 
+from .hypotheses import find_slot
 from .layout import NONE, SLOT
 
 UNKNOWN = -2
@@ -57,7 +58,8 @@ def list_prefixes(
     hypotheses: Array, count: int, goal: int, target: Ragged, lattice: Lattice, wanted: int, stamp: int
 ) -> bool:
     """Lists up to `wanted` prefixes of `goal`, which is not the root, hypothesis 0. False if out of room."""
-    links, prefixes = lattice.links, lattice.prefixes
+    links = lattice.links
+    prefixes = lattice.prefixes
     for index in range(count):
         links[index].first = UNKNOWN
         links[index].heap = UNKNOWN
@@ -85,8 +87,8 @@ def list_prefixes(
             elif size == len(prefixes):
                 return False
             elif _append_if_new(hypotheses, target, lattice, node, size, stamp):
-                size = size + 1
-                depth = depth - 1
+                size += 1
+                depth -= 1
     return True
 
 
@@ -94,27 +96,16 @@ def list_prefixes(
 def _choose_arc(hypotheses: Array, lattice: Lattice, node: int) -> int:
     """Sets the node's `used` to its best arc, or NONE; or returns the node that must list one more first."""
     links = lattice.links
-    prefixes = lattice.prefixes
-    own = lattice.links[node]
+    own = links[node]
     if own.heap == UNKNOWN:
-        own.heap = NONE
-        own.used = NONE
-        arc = node
-        while arc != NONE:
-            links[arc].offer = hypotheses[arc].score
-            links[arc].prefix = UNKNOWN
-            own.heap = _insert(links, own.heap, arc)
-            arc = hypotheses[arc].rival
+        _queue_arcs(hypotheses, links, node)
     if own.used != NONE:
-        arc = own.used
-        previous = hypotheses[arc].previous
-        following = prefixes[links[arc].prefix].next
+        following = lattice.prefixes[links[own.used].prefix].next
         if following == UNKNOWN:
-            return previous
+            return hypotheses[own.used].previous
         if following != NONE:
-            links[arc].prefix = following
-            links[arc].offer = hypotheses[arc].score - hypotheses[previous].score + prefixes[following].score
-            own.heap = _insert(links, own.heap, arc)
+            _move_on(hypotheses, links, lattice.prefixes, own.used, following)
+            own.heap = _insert(links, own.heap, own.used)
         own.used = NONE
     arc = own.heap
     if arc != NONE:
@@ -129,23 +120,41 @@ def _choose_arc(hypotheses: Array, lattice: Lattice, node: int) -> int:
 
 
 @inner
+def _queue_arcs(hypotheses: Array, links: Array, node: int) -> None:
+    """Each first offers its own score, which is that with its predecessor's best prefix."""
+    own = links[node]
+    own.heap = NONE
+    own.used = NONE
+    arc = node
+    while arc != NONE:
+        links[arc].offer = hypotheses[arc].score
+        links[arc].prefix = UNKNOWN
+        own.heap = _insert(links, own.heap, arc)
+        arc = hypotheses[arc].rival
+
+
+@inner
+def _move_on(hypotheses: Array, links: Array, prefixes: Array, arc: int, prefix: int) -> None:
+    """Lets the arc offer another of its predecessor's prefixes."""
+    gain = hypotheses[arc].score - hypotheses[hypotheses[arc].previous].score
+    links[arc].prefix = prefix
+    links[arc].offer = gain + prefixes[prefix].score
+
+
+@inner
 def _append_if_new(
     hypotheses: Array, target: Ragged, lattice: Lattice, node: int, index: int, stamp: int
 ) -> bool:
+    """Lists what the node's `used` arc offers as prefix `index`, unless the node has listed those words."""
     own = lattice.links[node]
     prefixes = lattice.prefixes
-    seen = lattice.seen
     arc = lattice.links[own.used]
     row = hypotheses[own.used].row
     words = hash_range(prefixes[arc.prefix].words, target.values, target.bounds[row], target.bounds[row + 1])
-    key = combine(words, -node)
-    slot = key & (len(seen) - 1)
-    while seen[slot].stamp == stamp:
-        if seen[slot].key == key:
-            return False
-        slot = (slot + 1) & (len(seen) - 1)
-    seen[slot].key = key
-    seen[slot].stamp = stamp
+    slot = lattice.seen[find_slot(lattice.seen, stamp, combine(words, -node))]
+    if slot.index != NONE:
+        return False
+    slot.index = index
     new = prefixes[index]
     new.score = arc.offer
     new.words = words
@@ -191,11 +200,7 @@ def write_paths(lattice: Lattice, goal: int, paths: Ragged, count: int) -> int:
     prefixes = lattice.prefixes
     listed = lattice.links[goal].first
     while listed >= 0:
-        stop = paths.bounds[count]
-        prefix = listed
-        while prefix != 0:
-            stop = stop + 1
-            prefix = prefixes[prefix].shorter
+        stop = paths.bounds[count] + _steps_in(prefixes, listed)
         count += 1
         paths.bounds[count] = stop
         prefix = listed
@@ -205,3 +210,12 @@ def write_paths(lattice: Lattice, goal: int, paths: Ragged, count: int) -> int:
             prefix = prefixes[prefix].shorter
         listed = prefixes[listed].next
     return count
+
+
+@inner
+def _steps_in(prefixes: Array, prefix: int) -> int:
+    steps = 0
+    while prefix != 0:
+        steps += 1
+        prefix = prefixes[prefix].shorter
+    return steps

@@ -1,121 +1,102 @@
-"""A batch's options by span, and the future cost: the best estimate for each gap in a sentence.
+"""A search space as the search reads it: each span's options side by side, best first."""
 
-The estimate counts reordering too. Phrases inside a gap are taken to be monotone, but a gap that does not
-start where the hypothesis ends must be entered by a jump, and every gap but the last must be left by one.
-"""
+from typing import Any
 
 import numpy as np
 
 from mtframe import COPIED, Array, SearchSpace, bounds_of
-from mtframe.kit.events import LEFT, MONOTONE, NEXT, RIGHT, SWAP
+from mtframe.kit.events import BLOCK, LEFT, MONOTONE, NEXT, PHRASE, RIGHT, SWAP
 from mtframe.kit.hashing import combine
 from mtframe.kit.heap import heap_key
 from mtframe.kit.kernel import inner, lean_kernel
 
-from .layout import ADJACENT, APART, OPTION, Problem, Sentence, Workspace
+from .layout import ADJACENT, APART, OPTION, Constraints, Problem, Reordering, Sentence, SpanOptions
 
 
 def arrange(space: SearchSpace, distortion_limit: int) -> Problem:
     options = space.options
     sentence_bounds = options.sentences.tokens.bounds
-    lengths = options.end - options.start
-    longest = int(lengths.max(initial=1))
-    span = (sentence_bounds[options.sentence] + options.start) * longest + lengths - 1
-    span_bounds = bounds_of(np.bincount(span, minlength=sentence_bounds[-1] * longest))
-    arranged = np.empty(len(options), OPTION)
-    _sort_options(
-        span, space.score, space.estimate, space.reordering, span_bounds, span_bounds.copy(), arranged
-    )
-    walls = np.append(np.flatnonzero(space.walls), len(space.walls))
-    next_wall = walls[np.searchsorted(walls, np.arange(len(space.walls)), "right")]
-    waits = np.zeros(len(space.walls), bool)
-    waits[span[options.table == COPIED] // longest] = True
-    waits &= np.roll(waits, 1)
+    first_words = sentence_bounds[options.sentence] + options.start
     return Problem(
-        sentence_bounds, arranged, span_bounds, longest, space.reordering, *space.reordering_units,
-        space.jump_scores(distortion_limit), space.stateful, options.target.tokens, next_wall, waits,
-    )  # fmt: skip
+        sentence_bounds=sentence_bounds,
+        spans=_by_span(space, first_words),
+        reordering=Reordering(space.reordering, *space.reordering_units),
+        constraints=_constraints(space, first_words),
+        jump_scores=space.jump_scores(distortion_limit),
+        target=options.target.tokens,
+    )
 
 
 @inner
-def _event_score(reordering: Array, row: int, event: int) -> float:
-    return reordering[row, 0, event] + reordering[row, 1, event]
+def span_index(longest: int, sentence: Sentence, start: int, length: int) -> int:
+    return (sentence.offset + start) * longest + length - 1
 
 
-@inner
-def _jump_score(reordering: Array, row: int, side: int) -> float:
-    swap = _event_score(reordering, row, side + SWAP)
-    left = _event_score(reordering, row, side + LEFT)
-    return max(swap, left, _event_score(reordering, row, side + RIGHT))
+def _by_span(space: SearchSpace, first_words: Array) -> SpanOptions:
+    lengths = space.options.end - space.options.start
+    longest = int(lengths.max(initial=1))
+    span = first_words * longest + lengths - 1
+    words = len(space.options.sentences.tokens.values)
+    bounds = bounds_of(np.bincount(span, minlength=words * longest))
+    spans = SpanOptions(np.empty(len(span), OPTION), bounds, longest)
+    _insertion_sort(span, space.score, space.estimate, space.reordering, bounds.copy(), spans)
+    return spans
+
+
+def _constraints(space: SearchSpace, first_words: Array) -> Constraints:
+    words = len(space.walls)
+    walls = np.append(np.flatnonzero(space.walls), words)
+    next_wall = walls[np.searchsorted(walls, np.arange(words), "right")]
+    is_copied = np.zeros(words, bool)
+    is_copied[first_words[space.options.table == COPIED]] = True
+    return Constraints(next_wall, waits=is_copied & np.roll(is_copied, 1))
 
 
 @lean_kernel
-def _sort_options(
-    span: Array, score: Array, estimate: Array, reordering: Array, bounds: Array, filled: Array, out: Array
+def _insertion_sort(
+    span: Array, score: Array, estimate: Array, reordering: Array, next_free: Array, spans: SpanOptions
 ) -> None:
-    """By insertion, since a span's options arrive nearly in order."""
+    """Puts each option in its place within its span. They arrive nearly in order."""
+    options = spans.options
     for row in range(len(span)):
         behind = _event_score(reordering, row, MONOTONE)
         ahead = _event_score(reordering, row, NEXT + MONOTONE)
         rank = np.float32(estimate[row] + behind + ahead)
-        place = filled[span[row]]
-        filled[span[row]] += 1
-        while place > bounds[span[row]] and out[place - 1].rank < rank:
-            out[place] = out[place - 1]
+        place = next_free[span[row]]
+        next_free[span[row]] += 1
+        while place > spans.bounds[span[row]] and options[place - 1].rank < rank:
+            options[place] = options[place - 1]
             place -= 1
-        option = out[place]
+        option = options[place]
         option.score = score[row]
         option.guess = estimate[row] - score[row]
         option.rank = rank
         option.row = row
-        option.behind[ADJACENT] = behind
-        option.behind[APART] = _jump_score(reordering, row, 0)
-        option.ahead[ADJACENT] = ahead
-        option.ahead[APART] = _jump_score(reordering, row, NEXT)
-        # A heap key holds a float's bits.
-        option.signature = 0
-        for event in range(NEXT, 2 * NEXT):
-            for unit in range(2):
-                option.signature = combine(option.signature, heap_key(reordering[row, unit, event], 0))
+        _set_reordering(option, reordering, row)
 
 
 @inner
-def span_index(problem: Problem, sentence: Sentence, start: int, length: int) -> int:
-    return (sentence.offset + start) * problem.longest + length - 1
+def _set_reordering(option: Any, reordering: Array, row: int) -> None:
+    option.behind[ADJACENT] = _event_score(reordering, row, MONOTONE)
+    option.behind[APART] = _best_jump_score(reordering, row, 0)
+    option.ahead[ADJACENT] = _event_score(reordering, row, NEXT + MONOTONE)
+    option.ahead[APART] = _best_jump_score(reordering, row, NEXT)
+    signature = 0
+    for event in range(NEXT, 2 * NEXT):
+        for unit in (PHRASE, BLOCK):
+            # A heap key holds a float's bits.
+            signature = combine(signature, heap_key(reordering[row, unit, event], 0))
+    option.signature = signature
 
 
 @inner
-def fill_future_costs(problem: Problem, sentence: Sentence, work: Workspace) -> None:
-    """A gap that is not the last is no longer than the distortion limit, so this takes linear time."""
-    inside = work.inside_cost
-    suffix = work.suffix_cost
-    widest = inside.shape[2] - 1
-    for start in range(sentence.length, -1, -1):
-        room = sentence.length - start
-        for entry in (ADJACENT, APART):
-            suffix[start, entry] = -np.inf if room else 0.0
-            for width in range(1, widest + 1):
-                inside[start, entry, width] = -np.inf
-            for length in range(1, min(problem.longest, room) + 1):
-                going_on, leaving, ending = _best_estimates(
-                    problem, span_index(problem, sentence, start, length), entry
-                )
-                end = start + length
-                whole = going_on + suffix[end, ADJACENT] if length < room else ending
-                suffix[start, entry] = max(suffix[start, entry], whole)
-                for width in range(length, min(widest, room) + 1):
-                    whole = going_on + inside[end, ADJACENT, width - length] if width > length else leaving
-                    inside[start, entry, width] = max(inside[start, entry, width], whole)
+def _event_score(reordering: Array, row: int, event: int) -> float:
+    return reordering[row, PHRASE, event] + reordering[row, BLOCK, event]
 
 
 @inner
-def _best_estimates(problem: Problem, span: int, entry: int) -> tuple[float, float, float]:
-    """Of a span's options, when the next phrase is adjacent, when it is apart, and when there is none."""
-    going_on = leaving = ending = -np.inf
-    for index in range(problem.span_bounds[span], problem.span_bounds[span + 1]):
-        option = problem.options[index]
-        estimate = option.score + option.guess + option.behind[entry]
-        going_on = max(going_on, estimate + option.ahead[ADJACENT])
-        leaving = max(leaving, estimate + option.ahead[APART])
-        ending = max(ending, estimate)
-    return going_on, leaving, ending
+def _best_jump_score(reordering: Array, row: int, side: int) -> float:
+    swap = _event_score(reordering, row, side + SWAP)
+    left = _event_score(reordering, row, side + LEFT)
+    right = _event_score(reordering, row, side + RIGHT)
+    return max(swap, left, right)

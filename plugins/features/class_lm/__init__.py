@@ -18,6 +18,7 @@ class ClassLanguageModel(Feature):
     """
 
     name = "class_lm"
+    group = "language_models"
 
     classes: int = option(100, "The number of word classes.", minimum=1, maximum=2000)
     order: int = option(7, "The longest n-gram.", minimum=1, maximum=100)

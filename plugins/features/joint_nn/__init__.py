@@ -18,6 +18,7 @@ class JointNetwork(Feature):
     """
 
     name = "joint_nn"
+    group = "language_models"
     needs_source = True
     rescoring_options = MappingProxyType({"stage": "rerank"})
 

@@ -40,6 +40,7 @@ class LanguageModel(StatefulFeature):
     """
 
     name = "lm"
+    group = "language_models"
     initial_weights = 0.5
     moses_features: ClassVar[tuple[str, ...]] = ("KENLM", "SRILM", "IRSTLM")
 

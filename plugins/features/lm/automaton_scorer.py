@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from mtframe import Phrase, StatefulFeature, Vocabulary
-from mtframe.kit.ngram.automaton import BLANK_STATE, load_automaton, score_end, score_words
+import numpy as np
+
+from mtframe import Array, Options, Phrase, StatefulFeature, Vocabulary
+from mtframe.kit.ngram.automaton import BLANK_STATE, load_automaton, score_end, score_rows, score_words
 
 
 class AutomatonScorer(StatefulFeature):
@@ -18,6 +20,10 @@ class AutomatonScorer(StatefulFeature):
 
     def extend(self, state: int, phrase: Phrase) -> tuple[int, float]:
         return score_words(self.automaton, state, phrase.target_ids)
+
+    def estimate_all(self, options: Options) -> Array:
+        scores = score_rows(self.automaton, BLANK_STATE, options.target.ids(self.target_vocabulary))
+        return np.bincount(scores.row_of_value(), scores.values, len(options))
 
     def finish(self, state: int) -> float:
         return score_end(self.automaton, state)

@@ -16,6 +16,7 @@ class OperationSequence(Feature):
     """
 
     name = "operation_sequence"
+    group = "language_models"
 
     order: int = option(5, "The longest n-gram of operations.", minimum=1, maximum=100)
     classes: int = option(
