@@ -4,6 +4,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -26,8 +27,9 @@ from mtframe.formats.arpa_entries import (
 from mtframe.formats.arpa_words import RESERVED, escape, unescape
 from mtframe.formats.lines import SAVE_AS_UTF8, read_blocks, read_lines
 from mtframe.kit.ngram.model import BackoffModel, Listing, RepeatedNgramError, from_listings
-from mtframe.values.ragged import Array
+from mtframe.values.ragged import Array, Ragged
 from mtframe.values.vocabulary import FIRST_WORD, UNKNOWN, Vocabulary
+from mtframe.values.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +38,7 @@ MAX_ORDER = 100
 MISSING_UNKNOWN = -100.0
 
 _BATCH = 1 << 15
+_BATCH_BYTES = 1 << 23
 _HEADING = re.compile(r"\n[ \t\r]*(\\[^\n]*)")
 _COUNT = re.compile(r"ngram\s+([0-9]{1,9})\s*=\s*([0-9]{1,18})")
 _SECOND_FIELD = re.compile(r"^[ \t\r]*[^ \t\r\n]+[ \t\r]+([^ \t\r\n]+)", re.MULTILINE)
@@ -225,21 +228,33 @@ def _assemble(
         raise reader.error(line, f"this {repeated.order}-gram is listed twice") from None
 
 
-def write_arpa(model: BackoffModel, stream: IO[bytes]) -> None:
+def write_arpa(model: BackoffModel, stream: IO[bytes], workers: Workers | None = None) -> None:
+    """The workers spell out batches of entries while earlier ones are written."""
     trie = model.trie
-    orders = range(1, model.trie.order + 1)
+    orders = range(1, trie.order + 1)
     spellings = spell([*list(RESERVED)[:FIRST_WORD], *map(escape, model.vocabulary.words[FIRST_WORD:])])
+    longest_word = int(spellings.lengths.max())
     counts = "".join(f"ngram {order}={trie.bounds[order + 1] - trie.bounds[order]}\n" for order in orders)
     stream.write(f"\\data\\\n{counts}".encode())
-    word_bytes = spellings.lengths + 1
-    ngram_bytes = np.zeros(len(trie.word), np.int32)
     for order in orders:
-        level = trie.level(order)
-        ngram_bytes[level] = ngram_bytes.take(trie.context[level]) + word_bytes.take(trie.word[level])
         stream.write(f"\n\\{order}-grams:\n".encode())
-        for first in range(level.start, level.stop, _BATCH):
-            stop = min(first + _BATCH, level.stop)
-            out = np.empty(ngram_bytes[first:stop].sum() + (stop - first) * MAX_NUMBER_BYTES, np.uint8)
-            start = format_entries(trie, model.log_probability, model.backoff, spellings, first, stop, out)
-            stream.write(out[start:].data)
+        level = trie.level(order)
+        longest_entry = order * (longest_word + 1) + MAX_NUMBER_BYTES
+        step = max(_BATCH_BYTES // longest_entry, 1)
+        batches = [
+            range(first, min(first + step, level.stop)) for first in range(level.start, level.stop, step)
+        ]
+        for text in (workers or Workers(1)).map(
+            partial(_formatted, model, spellings, longest_entry), batches
+        ):
+            stream.write(text.data)
     stream.write(b"\n\\end\\\n")
+
+
+def _formatted(model: BackoffModel, spellings: Ragged, longest_entry: int, ngrams: range) -> Array:
+    """Most of the room is never touched, and so costs nothing."""
+    room = np.empty(len(ngrams) * longest_entry, np.uint8)
+    start = format_entries(
+        model.trie, model.log_probability, model.backoff, spellings, ngrams.start, ngrams.stop, room
+    )
+    return room[start:]

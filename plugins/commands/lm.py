@@ -1,23 +1,18 @@
 """`mtframe lm build` and `mtframe lm score`."""
 
-import bz2
-import gzip
 import io
-import lzma
-import os
 import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from itertools import chain
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 from typer.core import TyperCommand
 
 from mtframe import MtframeError
-from mtframe.command import Encoding, Quiet, reporting
+from mtframe.command import Encoding, Jobs, Quiet, reporting
 
 if TYPE_CHECKING:
     from mtframe import Array, Ragged
@@ -28,12 +23,6 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Build n-gram language models, and score text with them.", no_args_is_help=True)
 
 _NAME_ENCODING = "Name its encoding with --encoding."
-_COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
-    # No name or time in the header, so that the same text gives the same bytes.
-    ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
-    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
-    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=1),  # noqa: SIM115 (_output closes it)
-}
 
 
 class _BuildCommand(TyperCommand):
@@ -66,45 +55,28 @@ def build(
     ] = "0",
     encoding: Encoding = "utf-8",
     quiet: Quiet = False,
+    jobs: Jobs = None,
 ) -> None:
     """Estimate an interpolated modified Kneser-Ney model, and write it as an ARPA file."""
     from mtframe import Text
     from mtframe.formats.arpa import write_arpa
     from mtframe.formats.lines import normalize, read_lines
     from mtframe.kit.ngram.kneser_ney import estimate, pruning_thresholds
+    from mtframe.kit.output import compressing, replacing
 
     if not re.fullmatch(r"[0-9]{1,18}([, ]+[0-9]{1,18})*", prune):
         raise MtframeError(f"--prune takes whole numbers, such as 0 0 1, not '{prune}'.")
     thresholds = pruning_thresholds([int(count) for count in re.split("[, ]+", prune)], order)
     if arpa.is_file() and any(path.exists() and path.samefile(arpa) for path in text):
         raise MtframeError(f"--arpa would overwrite the text {arpa}. Name another file.")
-    with reporting(1, quiet, bars=False), _output(arpa) as stream:
+    with reporting(jobs, quiet, bars=False) as workers, replacing(arpa) as file:
         lines = chain.from_iterable(read_lines(path, encoding, _NAME_ENCODING) for path in text)
         sentences = Text.from_words(normalize(line).split() for line in lines)
         if not sentences.lengths.any():
             raise MtframeError(f"There are no words in {', '.join(map(str, text))}. Give another file.")
-        write_arpa(estimate(sentences, order, thresholds), stream)
-
-
-@contextmanager
-def _output(path: Path) -> Iterator[IO[bytes]]:
-    """A file that appears only once it is whole. Pipes, devices and links are written through."""
-    direct = path.is_symlink() or (path.exists() and not path.is_file())
-    partial = path if direct else path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with partial.open("wb") as file, _COMPRESSORS.get(path.suffix, lambda plain: plain)(file) as stream:
-            yield stream
-        if not direct:
-            partial.replace(path)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise MtframeError(
-            f"Cannot write {path}: {error.strerror or error}. Give --arpa another place."
-        ) from None
-    finally:
-        if not direct and os.access(partial, os.F_OK):
-            partial.unlink()
+        model = estimate(sentences, order, thresholds, workers)
+        with compressing(arpa, file) as stream:
+            write_arpa(model, stream, workers)
 
 
 @app.command()

@@ -1,3 +1,5 @@
+import errno
+
 import kenlm
 import pytest
 from ngram_reference import TINY_BINARY, TINY_LINES, arpa_of, text_of
@@ -53,6 +55,35 @@ def test_a_failed_build_changes_nothing(arguments, message, tmp_path):
         lm("build", *arguments.split())
     assert (tmp_path / "old").read_text() == "earlier"
     assert {path.name for path in tmp_path.iterdir()} == {"text", "old", "empty"}
+
+
+@pytest.mark.parametrize("name", ["old", "link", "link.gz"])
+@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_build_that_fails_halfway_leaves_the_old_model(name, fault, tmp_path, monkeypatch):
+    def write_half(model, stream, workers):
+        stream.write(b"\\data\\\n")
+        stream.flush()
+        raise fault
+
+    (tmp_path / "old").write_text("earlier")
+    for link in ("link", "link.gz"):
+        (tmp_path / link).symlink_to("old")
+    monkeypatch.setattr("mtframe.formats.arpa.write_arpa", write_half)
+    result = CliRunner().invoke(app, ["lm", "build", "text", "--arpa", name])
+    assert result.exit_code
+    if isinstance(fault, OSError):
+        assert f"Cannot write {name}: No space left on device" in str(result.exception)
+    assert (tmp_path / name).read_text() == "earlier"
+    assert {path.name for path in tmp_path.iterdir()} == {"text", "old", "link", "link.gz"}
+
+
+def test_a_link_stays_a_link_and_any_number_of_workers_writes_the_same(tmp_path, monkeypatch):
+    lm("build", "text", "--arpa", "alone", "--jobs", 1)
+    (tmp_path / "link").symlink_to("target")
+    monkeypatch.setattr("mtframe.formats.arpa._BATCH_BYTES", 200)
+    lm("build", "text", "--arpa", "link", "--jobs", 2)
+    assert (tmp_path / "link").is_symlink()
+    assert (tmp_path / "target").read_bytes() == (tmp_path / "alone").read_bytes()
 
 
 @pytest.mark.parametrize("model", ["lm.arpa", TINY_BINARY])
