@@ -1,16 +1,20 @@
 """Times mtframe beside the C++ toolchain, on one machine, and prints each ratio with its target.
 
     python benchmarks/peers DATA --moses DIR --mgiza DIR --eflomal FILE [--corpus NAME]... [--only PART]...
+    python benchmarks/peers DATA --earlier venv-0.1.0/bin/python
 
-DATA holds multi30k/tok and hansards. Peers are not built here: rows whose peer is missing say so. Run it on an
+DATA holds multi30k/tok, hansards and news-de-en. The parts named earlier-* compare with an earlier release.
+Peers are not built here: rows whose peer is missing say so. Run it on an
 idle machine. Moses's whole run takes about ten minutes on Multi30k and hours on the Hansards.
 """
 
 import argparse
+import shlex
 import tempfile
 from pathlib import Path
 
 import decoding
+import earlier
 import language_model
 import start_up
 import training
@@ -23,6 +27,12 @@ PARTS = {
     "tables": training.tables,
     "lm": language_model.against_kenlm,
     "start-up": start_up.first_line_and_compiling,
+    "earlier-run": earlier.whole_run,
+    "earlier-decoding": earlier.decoding,
+    "earlier-first-line": earlier.first_line,
+    "earlier-compiling": earlier.compiling,
+    "earlier-size": earlier.model_size,
+    "earlier-lm": earlier.language_model,
 }
 
 
@@ -36,13 +46,20 @@ def main() -> None:
         "--mgiza", type=Path, help="a folder with mgiza, mkcls, snt2cooc and merge_alignment.py"
     )
     parser.add_argument("--eflomal", type=Path, help="the program eflomal-align")
+    parser.add_argument(
+        "--earlier",
+        type=shlex.split,
+        default=[],
+        help="a command that starts a Python with an earlier mtframe",
+    )
     parser.add_argument("--corpus", action="append", choices=CORPORA)
     parser.add_argument("--only", action="append", choices=PARTS)
     parser.add_argument("--work", type=Path, help="keeps the models and plots here")
     parser.add_argument("--rounds", type=int, default=5, help="short steps count the best of so many times")
     arguments = parser.parse_args()
     peers = Peers(
-        *(path and path.absolute() for path in (arguments.moses, arguments.mgiza, arguments.eflomal))
+        *(path and path.absolute() for path in (arguments.moses, arguments.mgiza, arguments.eflomal)),
+        arguments.earlier,
     )
     print("| corpus | step | mtframe | peer | result | target | met |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import mtframe
 
-CORPORA = {"multi30k": ("multi30k/tok", "de"), "hansards": ("hansards", "fr")}
+CORPORA = {"multi30k": ("multi30k/tok", "de"), "hansards": ("hansards", "fr"), "news": ("news-de-en", "de")}
 MTFRAME = [sys.executable, "-P", "-m", "mtframe"]
 CORES = 2
 # Moses cannot read these, so neither side gets them.
@@ -37,6 +37,7 @@ class Peers(NamedTuple):
     moses: Path | None
     mgiza: Path | None
     eflomal: Path | None
+    earlier: list[str]  # the command that starts a Python with an earlier mtframe
 
     def path(self, peer: str, inside: str = "") -> Path:
         root = getattr(self, peer)
@@ -91,6 +92,7 @@ def fastest(*timers: Callable[[], float], rounds: int) -> list[float]:
 class Bench:
     def __init__(self, name: str, data: Path, work: Path, peers: Peers, rounds: int) -> None:
         folder, self.source = CORPORA[name]
+        self.name = name
         self.data = data / folder
         self.work = work
         self.peers = peers

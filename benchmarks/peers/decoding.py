@@ -39,7 +39,7 @@ def against_moses2(bench: Bench) -> Iterator[Row]:
         ):
             row = speed_row(f"decoding, {threads}", seconds, other - idle, 5, notes)
             yield row._replace(met=row.met and own.score >= peer.score)
-    yield speed_row("two threads against one", together, alone, 1.8)
+    yield speed_row("two threads against one", together, alone, 1.85)
     timers = [partial(each.translate, 1) for each in ours + theirs]
     idle, *times = fastest(loading, *timers, rounds=max(1, bench.rounds // 2))
     curves = {

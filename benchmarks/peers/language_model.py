@@ -23,7 +23,7 @@ def against_kenlm(bench: Bench) -> Iterator[Row]:
         lambda: run(moses / "lmplz", "-o", 5, "-S", "1G", stdin=text, stdout=arpa),
         rounds=bench.rounds,
     )
-    yield speed_row("estimating a 5-gram model", ours, theirs, 1)
+    yield speed_row("estimating a 5-gram model", ours, theirs, 1.2)
 
     held_out = bench.lines("tune.en") + bench.lines("test.en")
     lines = held_out * (QUERY_LINES // len(held_out))
@@ -45,4 +45,4 @@ def against_kenlm(bench: Bench) -> Iterator[Row]:
     ours, theirs = fastest(
         lambda: timed(score_sentences, automaton, sentences), their_seconds, rounds=bench.rounds
     )
-    yield speed_row("language model queries", ours, theirs, 1)
+    yield speed_row("language model queries", ours, theirs, 1.2)
