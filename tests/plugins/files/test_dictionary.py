@@ -22,6 +22,12 @@ def read(folder, content):
             [(";SEMI", "S EH1"), ("#HASH", "HH AE1"), ("(PAREN", "P ER0")],
         ),
         ("a b\tei # b i\n", [("a b", "ei # b i")]),
+        ("cat,k æ t\n", [("cat", "k æ t")]),
+        ("cat;k æ t\n", [("cat", "k æ t")]),
+        ('"cat"\t"""k { t"\n', [("cat", '"k { t')]),
+        ('cat\t"k { t\n', [("cat", '"k { t')]),
+        ("\tcat\t\tk æ t\n", [("cat", "k æ t")]),
+        ("a\tə\ni\taɪ\nat æ t\n", [("a", "ə"), ("i", "aɪ"), ("at", "æ t")]),
         ("the 0.75 DH AH\n", [("the", "DH AH")]),
         ("the\t0.99\t0.04\t1.0\t1.0\tð ə\n", [("the", "ð ə")]),
         ("read\t/ɹɛd/, /ɹid/\n", [("read", "ɹɛd"), ("read", "ɹid")]),
@@ -36,11 +42,15 @@ def test_lexicons_as_people_keep_them(tmp_path, content, pairs):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("dog", "line 2: 'dog' is not a word and its answer"), ("dog\td ɔ g\tnoun", "line 2: .*two columns")],
+    [
+        ("dog", "line 2: 'dog' is not a word and its answer"),
+        ("More animals", "line 2: 'More animals' is not"),
+        ("dog\td ɔ g\tnoun", "line 2: .*two columns"),
+    ],
 )
 def test_a_faulty_line_is_named(tmp_path, line, message):
     with pytest.raises(MtframeError, match=message):
-        read(tmp_path, f"cat\tk æ t\n{line}\n")
+        read(tmp_path, f"cat\tk æ t\n{line}\ncow\tk aʊ\n")
 
 
 @pytest.mark.parametrize(
