@@ -58,6 +58,9 @@ class Words(Task):
         unchanged = sum(source == target for source, target in distinct)
         settings["text"]["known_letters"]["keep"] = not to_symbols and unchanged > 0.1 * len(distinct)
         settings["lines"]["running_text"] |= {"enabled": not from_symbols, "symbols": to_symbols}
+        if set(sample.config.get("tables", ())) - {"letter_context"}:
+            # Beside another table, this score has a longer name.
+            del settings["tune"]["weights"]["phrase_scores.context"]
         new_words = {source for source, _ in sample.tuning_pairs} - set(sources)
         if (
             preset != "fast"

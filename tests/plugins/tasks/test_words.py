@@ -102,6 +102,12 @@ def test_cmudict_is_trained_on_and_any_listed_answer_is_right(tmp_path):
     assert "Commonest confusions" in (tmp_path / "run/report.html").read_text("utf-8")
 
 
+def test_another_table_can_join_the_preset():
+    system = mtframe.train(lexicon_of(KNOWN[:100]), enable="extracted", **QUICK)
+    assert any(name.startswith("phrase_scores.extracted") for name in system.weights)
+    assert system.translate("tulami").text == "t u l a m i"
+
+
 def test_findings_by_hand():
     lists = [["k æ t"], ["d o g", "d ɔ g"], ["f o g"], ["b ɔ k"]]
     findings = Words().findings(
