@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from mtframe.contracts.learner import LinkedPair
 from mtframe.errors import MtframeError
 from mtframe.formats.lines import normalize
@@ -81,8 +83,8 @@ class Keeper:
             lists = self._current.translate_segments(segments, count)
             if not len(self._corrections):
                 return lists
-            found = [self._corrections.find(segment) for segment in segments]
-        return [_with_correction(*each)[:count] for each in zip(segments, found, lists, strict=True)]
+            found = map(self._corrections.find, segments)
+            return [_with_notes(*each) for each in zip(found, lists, strict=True)]
 
     def learn(self, entries: Sequence[Entry]) -> None:
         if entries:
@@ -112,6 +114,12 @@ class Keeper:
         self._corrections.append(chosen, forget=True)
         self.current()
         return chosen
+
+    def _correct(
+        self, segments: Sequence[Segment], lists: list[list[Translation]]
+    ) -> list[list[Translation]]:
+        found = map(self._corrections.find, segments)
+        return [_with_correction(*each) for each in zip(segments, found, lists, strict=True)]
 
     def _refresh(self) -> None:
         change = self._corrections.refresh()
@@ -143,9 +151,10 @@ class Keeper:
         weights = json.loads(tuned.read_bytes()) if tuned.is_file() else {}
         # A decoder that makes its own options gains nothing from a table. The same source is still answered.
         uses_tables = self._trained.first.decoder.plugin.uses_tables
-        self._current = (
+        system = (
             attaching.with_learner(self._trained, self._learner, weights) if uses_tables else self._trained
         )
+        self._current = attrs.evolve(system, correct=self._correct)
 
     def _pairs(self, learner: LoadedComponent, corrections: Sequence[Correction]) -> list[LinkedPair]:
         """But for those that the system was trained on."""
@@ -172,13 +181,20 @@ def _with_correction(
     if segment.text != correction.source:
         text = segment.text.replace(segment.text.strip(), text.strip(), 1)
     same = next((each for each in found if each.text == text), Translation(text, found[0].score))
+    return [same, *(each for each in found if each.text != text)]
+
+
+def _with_notes(correction: Correction | None, found: list[Translation]) -> list[Translation]:
+    """For a whole line, whose first translation is that correction."""
+    if correction is None:
+        return found
+    first, *others = found
     notes: dict[str, Any] = {
         "origin": "exact",
         "entry": f"{CORRECTIONS}:{correction.number}",
         "confidence": 1.0,
     }
-    others = [each for each in found if each.text != text]
-    if "probability" in found[0].notes:
+    if any("probability" in each.notes for each in found):
         notes["probability"] = 1.0
         others = [each.changed(probability=0.0) for each in others]
-    return [same.changed(**notes), *others]
+    return [first.changed(**notes), *others]

@@ -37,6 +37,7 @@ BATCH_HYPOTHESES = 100_000
 # A list takes memory in proportion: about a gigabyte at this length, for a long sentence.
 MAX_NBEST = 100_000
 
+Lists = list[list[Translation]]
 Line = TypeVar("Line", str, Segment)
 
 
@@ -62,6 +63,8 @@ class System:
     second: SecondPass
     line_steps: Sequence[LoadedComponent] = ()  # the outermost first
     keeper: "Keeper | None" = None  # of its corrections, if it was opened from a model folder
+    # Puts corrections first in these segments' lists. It is asked at each line step, which may see parts of a line.
+    correct: Callable[[Sequence[Segment], Lists], Lists] | None = None
     reopening: Callable[[], Any] | None = None  # what `__reduce__` gives
 
     def __repr__(self) -> str:
@@ -178,6 +181,10 @@ class System:
     def _through_steps(self, depth: int, segments: Sequence[Segment], count: int) -> list[list[Translation]]:
         if not segments:
             return []
+        lists = self._through_step(depth, segments, count)
+        return [each[:count] for each in self.correct(segments, lists)] if self.correct else lists
+
+    def _through_step(self, depth: int, segments: Sequence[Segment], count: int) -> list[list[Translation]]:
         if depth == len(self.line_steps):
             return self._searched([segment.text for segment in segments], count)
         step = self.line_steps[depth]

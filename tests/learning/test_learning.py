@@ -1,5 +1,6 @@
 """Corrections, from Python and by `mtframe learn`."""
 
+import itertools
 import json
 import shutil
 import signal
@@ -180,3 +181,14 @@ def test_a_model_of_format_1_learns(tmp_path):
     system.learn(SOURCE, TARGET)
     assert system.translate(SOURCE).text == TARGET
     assert "zorse" in system.translate(RELATED).text
+
+
+def test_a_word_model_uses_a_correction_inside_running_text_too():
+    words = ["".join(letters) for letters in itertools.product("tkm", "aio", "tkx", "aio")]
+    lexicon = [(word, " ".join(word.replace("x", "ks"))) for word in words]
+    system = mtframe.train(lexicon, preset="fast")
+    assert system.translate("taxi").text == "t a k s i"
+    system.learn("taxi", "t a s i")
+    assert system.translate("taxi").notes["probability"] == 1
+    assert "t a s i" in system.translate("Taxi, moto!").text
+    assert system.translate("moto").text == "m o t o"

@@ -3,20 +3,58 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from mtframe import Feature, Learner, LinkedPair, PhraseTable, Weights
+import attrs
+
+from mtframe import Feature, Learner, LinkedPair, PhraseTable, Weights, option
 
 # A tuned system's translation and language models weigh about this much in all, where `scale` is 1.
 _USUAL_WEIGHT = 1.3
 
 
+# Each score's weight for general text, and for repetitive text. They were tuned on news and on four catalogues.
+_WEIGHTS = {
+    "learnt_pairs": {
+        "new": (-3.3, -1.5),
+        "new_source_words": (-1.3, -0.6),
+        "new_target_words": (0.1, 0.85),
+        "new_unlinked": (-0.7, 0.5),
+        "new_log_share": (0.7, 1.1),
+        "new_rarity": (1.3, -0.1),
+        "share": (-0.1, 0.65),
+        "share_rarity": (0.7, 0.8),
+        "recent_rarity": (0.8, 0.55),
+        "contradicted_rarity": (0.0, -0.65),
+        "similar_rarity": (0.5, 1.65),
+        "similar_joins": (0.5, 1.45),
+    },
+    "learnt_ngrams": {
+        "unigrams": (0.0, 1.05),
+        "bigrams": (-0.3, 0.7),
+        "trigrams": (0.6, 0.8),
+        "fourgrams": (0.8, 0.95),
+        "recent_words": (0.6, 0.5),
+        "recent_bigrams": (1.3, -0.05),
+        "recent_trigrams": (0.3, -0.2),
+        "new_words": (1.0, 0.3),
+        "known_words": (0.0, -0.6),
+        "joined_words": (0.0, 0.2),
+    },
+}
+
+
+@attrs.define
 class PhraseCache(Learner):
     """Offers the phrase pairs of corrections to the search, and rewards them and their target n-grams.
 
-    Rare words and recent corrections count for more.
+    Rare words count for more, and so do corrections that are recent or like the line.
     """
 
     name = "phrase_cache"
     default = True
+
+    repetitive: bool = option(
+        False, "Trust corrections more, for text that repeats itself, as a catalogue does."
+    )
 
     def load(self, folder: Path) -> None:
         from mtframe_plugins.learners.phrase_cache.cache import Cache
@@ -45,10 +83,15 @@ class PhraseCache(Learner):
     def features(self, table: int) -> Mapping[str, Feature]:
         from mtframe_plugins.learners.phrase_cache.scoring import NgramRewards, PairRewards
 
-        return {
+        features: dict[str, Feature] = {
             "learnt_pairs": PairRewards(self._cache, table, self.source_vocabulary),
             "learnt_ngrams": NgramRewards(self._cache, self.target_vocabulary),
         }
+        for name, feature in features.items():
+            feature.initial_weights = [
+                _WEIGHTS[name][score][self.repetitive] for score in feature.score_names
+            ]
+        return features
 
     def scale(self, weights: Weights) -> float:
         """By the weights of the probabilities that a learnt phrase must compete with."""

@@ -20,6 +20,8 @@ from mtframe_plugins.learners.phrase_cache.words import hashes
 
 MAX_LENGTH = 7
 MAX_TARGET_LENGTH = 12
+# At each edge of a target phrase.
+MOST_UNLINKED = 1
 ORDER = 4
 # Columns: of a source phrase; of a pair; of an n-gram.
 FIRST_PAIR = 2
@@ -48,11 +50,18 @@ class Cache:
     def __init__(self) -> None:
         self.tables = Tables(records.empty(), records.empty(), records.empty())
         self.sentences: list[LinkedPair] = []
+        # Each sentence's source words, in one growing array.
+        self._words = np.zeros(1, np.int64)
+        self._bounds = np.zeros(1, np.int64)
         self.count([LinkedPair((), (), ())], 1)
 
     @property
     def time(self) -> int:
         return len(self.sentences)
+
+    @property
+    def sources(self) -> Ragged:
+        return Ragged(self._words, self._bounds[: self.time + 1])
 
     def count(self, pairs: Sequence[LinkedPair], change: int) -> None:
         """With -1, takes back pairs that were counted."""
@@ -67,12 +76,24 @@ class Cache:
         phrases = MAX_LENGTH * len(source.values)
         self.tables = Tables(
             records.with_room(self.tables.sources, phrases),
-            records.with_room(self.tables.pairs, phrases),
+            records.with_room(self.tables.pairs, phrases * (MOST_UNLINKED + 1) ** 2),
             records.with_room(self.tables.ngrams, ORDER * (len(target.values) + len(pairs))),
         )
         _count(self.tables, Batch(source, target, links), change, self.time)
         if change > 0:
+            used = int(self._bounds[self.time])
+            self._words = _written(self._words, used, source.values)
+            self._bounds = _written(self._bounds, self.time + 1, used + source.bounds[1:])
             self.sentences += pairs
+
+
+def _written(array: Array, start: int, values: Array) -> Array:
+    """The array, or one of twice the size that is needed, with the values from `start`."""
+    end = start + len(values)
+    if end > len(array):
+        array = np.resize(array, 2 * end)
+    array[start:end] = values
+    return array
 
 
 @inner
@@ -135,7 +156,7 @@ def _count_phrases(
     change: int,
     sentence: int,
 ) -> None:
-    """Each source span with the narrowest target span that is consistent with the links."""
+    """Each source span with the target spans that are consistent with the links."""
     for start in range(len(source)):
         key = 0
         first, last = 1 << 30, -1
@@ -148,14 +169,32 @@ def _count_phrases(
             if not _is_consistent(of_target, first, last, start, end):
                 continue
             phrase, _ = records.count(tables.sources, key, change, sentence)
-            pair, is_new = records.count(
-                tables.pairs, pair_key(key, target, first, last + 1), change, sentence
-            )
-            if is_new:
-                tables.pairs.rows[pair, NEXT_PAIR] = tables.sources.rows[phrase, FIRST_PAIR]
-                tables.pairs.rows[pair, SENTENCE] = sentence
-                tables.pairs.rows[pair, SPANS] = _packed(start, first, last + 1)
-                tables.sources.rows[phrase, FIRST_PAIR] = pair
+            for left in range(_unlinked_beside(of_target, first, -1) + 1):
+                for right in range(_unlinked_beside(of_target, last, 1) + 1):
+                    stop = last + 1 + right
+                    pair, is_new = records.count(
+                        tables.pairs, pair_key(key, target, first - left, stop), change, sentence
+                    )
+                    if is_new:
+                        _enlist(tables, phrase, pair, sentence, _packed(start, first - left, stop))
+
+
+@inner
+def _unlinked_beside(of_target: Array, word: int, step: int) -> int:
+    """How many unlinked words in a row may join the target span on this side."""
+    for count in range(MOST_UNLINKED):
+        word += step
+        if not 0 <= word < len(of_target) or of_target[word, 1] >= 0:
+            return count
+    return MOST_UNLINKED
+
+
+@inner
+def _enlist(tables: Tables, phrase: int, pair: int, sentence: int, spans: int) -> None:
+    tables.pairs.rows[pair, NEXT_PAIR] = tables.sources.rows[phrase, FIRST_PAIR]
+    tables.pairs.rows[pair, SENTENCE] = sentence
+    tables.pairs.rows[pair, SPANS] = spans
+    tables.sources.rows[phrase, FIRST_PAIR] = pair
 
 
 @inner

@@ -96,9 +96,8 @@ class PairRewards(PhraseFeature):
     context_free = True
     score_names = (
         "new", "new_source_words", "new_target_words", "new_unlinked", "new_log_share", "new_rarity",
-        "share", "share_rarity", "recent_rarity", "contradicted_rarity",
+        "share", "share_rarity", "recent_rarity", "contradicted_rarity", "similar_rarity", "similar_joins",
     )  # fmt: skip
-    initial_weights = (-2.5, -0.9, -0.7, -0.5, 0.4, 1.5, 0.2, 1.0, 0.7, -0.3)
 
     def __init__(self, cache: Cache, table: int, vocabulary: Vocabulary) -> None:
         self._cache = cache
@@ -108,10 +107,13 @@ class PairRewards(PhraseFeature):
     def score_all(self, options: Options) -> Array:
         offset = options.sentences.tokens.bounds[options.sentence]
         starts, ends = offset + options.start, offset + options.end
-        found = np.zeros((len(options), 3))
-        source = hashed(options.sentences).values
-        _find_pairs(self._cache.tables, source, starts, ends, hashed(options.target), self._cache.time, found)
-        pair_count, source_count, recency = found.T
+        found = np.zeros((len(options), 3), np.int64)
+        source = hashed(options.sentences)
+        _find_pairs(self._cache.tables, source.values, starts, ends, hashed(options.target), found)
+        pair_count, source_count, latest = found.T
+        recency = (pair_count > 0) * HALF_LIFE / (HALF_LIFE + self._cache.time - 1 - latest)
+        similarity = np.zeros(len(options))
+        _compare(source, options.sentence, self._cache.sources, np.ascontiguousarray(latest), similarity)
         running = np.concatenate(
             [[0], self._rarities[options.sentences.ids(self.source_vocabulary).values].cumsum()]
         )
@@ -119,7 +121,16 @@ class PairRewards(PhraseFeature):
         share = pair_count / (source_count + 1)
         contradicted = (pair_count == 0) * source_count / (source_count + 1)
         scores = np.zeros((len(options), len(self.score_names)))
-        scores[:, 6:] = np.column_stack([share, share * rarity, recency * rarity, contradicted * rarity])
+        scores[:, 6:] = np.column_stack(
+            [
+                share,
+                share * rarity,
+                recency * rarity,
+                contradicted * rarity,
+                similarity * rarity,
+                similarity * (ends - starts - 1),
+            ]
+        )
         new = np.flatnonzero(options.table == self._table)
         if len(new):
             source_words, target_words = (ends - starts)[new], options.target.lengths[new]
@@ -139,9 +150,9 @@ def _linked_words(links: Ragged) -> Array:
 
 @lean_kernel
 def _find_pairs(
-    tables: Tables, source: Array, starts: Array, ends: Array, target: Ragged, now: int, found: Array
+    tables: Tables, source: Array, starts: Array, ends: Array, target: Ragged, found: Array
 ) -> None:
-    """Each row gets the count of the pair, that of its source phrase, and the pair's recency."""
+    """Each row gets the count of the pair, that of its source phrase, and the pair's latest sentence."""
     for row in range(len(starts)):
         key = hash_range(0, source, starts[row], ends[row])
         phrase = find(tables.sources, key)
@@ -151,10 +162,25 @@ def _find_pairs(
             )
             found[row, 0] = tables.pairs.rows[pair, COUNT]
             found[row, 1] = tables.sources.rows[phrase, COUNT]
-            found[row, 2] = _recency(tables.pairs, pair, now) if pair != NONE else 0.0
+            found[row, 2] = tables.pairs.rows[pair, TIME]
 
 
-NgramScores = tuple[float, float, float, float, float, float, float]
+@lean_kernel
+def _compare(lines: Ragged, line: Array, corrections: Ragged, correction: Array, similarity: Array) -> None:
+    """For each row, Dice's coefficient of its line's words and those of its correction's source."""
+    for row in range(len(line)):
+        first, stop = corrections.bounds[correction[row]], corrections.bounds[correction[row] + 1]
+        start, end = lines.bounds[line[row]], lines.bounds[line[row] + 1]
+        shared = 0
+        for position in range(first, stop):
+            for other in range(start, end):
+                if corrections.values[position] == lines.values[other]:
+                    shared += 1
+                    break
+        similarity[row] = 2 * min(shared, end - start) / (stop - first + end - start)
+
+
+NgramScores = tuple[float, float, float, float, float, float, float, float, float, float]
 
 
 @inner
@@ -171,7 +197,9 @@ def _match(ngrams: Records, state: int, word: int) -> int:
 def _follow(
     ngrams: Records, state: int, words: Array, ids: Array, rarity: Array, now: int
 ) -> tuple[int, NgramScores]:
-    unigrams = bigrams = trigrams = fourgrams = recent_words = recent_ngrams = new_words = 0.0
+    unigrams = bigrams = trigrams = fourgrams = 0.0
+    recent_words = recent_bigrams = recent_trigrams = 0.0
+    new_words = known_words = joined_words = 0.0
     for position in range(len(ids)):
         state = _match(ngrams, state, words[position])
         if state == NONE:
@@ -182,12 +210,25 @@ def _follow(
         bigrams += weight * (length >= 2)
         trigrams += weight * (length >= 3)
         fourgrams += weight * (length >= 4)
-        recent_words += weight * _recency(ngrams, find(ngrams, combine(NONE, words[position])), now)
-        recent_ngrams += weight * (length >= 2) * _recency(ngrams, state, now)
+        recent_words += weight * weight * _recency(ngrams, _suffix(ngrams, state, 1), now)
+        recent_bigrams += weight * (length >= 2) * _recency(ngrams, _suffix(ngrams, state, 2), now)
+        recent_trigrams += (length >= 3) * _recency(ngrams, _suffix(ngrams, state, 3), now)
         new_words += ids[position] == UNKNOWN
-        if length == layout.ORDER:
-            state = ngrams.rows[state, layout.SUFFIX]
-    return state, (unigrams, bigrams, trigrams, fourgrams, recent_words, recent_ngrams, new_words)
+        known_words += 1
+        joined_words += length >= 2
+        state = _suffix(ngrams, state, layout.ORDER - 1)
+    return state, (
+        unigrams, bigrams, trigrams, fourgrams, recent_words, recent_bigrams, recent_trigrams,
+        new_words, known_words, joined_words,
+    )  # fmt: skip
+
+
+@inner
+def _suffix(ngrams: Records, ngram: int, length: int) -> int:
+    """Its last so many words, or all of it."""
+    while ngrams.rows[ngram, layout.LENGTH] > length:
+        ngram = ngrams.rows[ngram, layout.SUFFIX]
+    return ngram
 
 
 class NgramRewards(StatefulFeature):
@@ -195,15 +236,9 @@ class NgramRewards(StatefulFeature):
 
     name = "learnt_ngrams"
     score_names = (
-        "unigrams",
-        "bigrams",
-        "trigrams",
-        "fourgrams",
-        "recent_words",
-        "recent_ngrams",
-        "new_words",
-    )
-    initial_weights = (0.2, 0.8, 0.5, 0.3, 0.7, 0.5, 1.0)
+        "unigrams", "bigrams", "trigrams", "fourgrams", "recent_words", "recent_bigrams", "recent_trigrams",
+        "new_words", "known_words", "joined_words",
+    )  # fmt: skip
     start_state = layout.START_RECORD
     blank_state = NONE
 

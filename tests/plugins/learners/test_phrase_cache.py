@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mtframe
-from mtframe import LinkedPair, Spans, Text, Vocabulary
+from mtframe import LinkedPair, Ragged, Spans, Text, Vocabulary
 from mtframe_plugins.learners.phrase_cache.cache import ORDER, START_RECORD, Cache
 from mtframe_plugins.learners.phrase_cache.linking import link
-from mtframe_plugins.learners.phrase_cache.scoring import MOST_OFFERED, CachedPhrases, _follow
+from mtframe_plugins.learners.phrase_cache.scoring import MOST_OFFERED, CachedPhrases, _compare, _follow
 from mtframe_plugins.learners.phrase_cache.words import hashes
 
 
@@ -30,7 +30,10 @@ def phrase_pairs(pair):
             linked = [other for one, other in pair.links if start <= one < end]
             inside = [one for one, other in pair.links if linked and min(linked) <= other <= max(linked)]
             if linked and all(start <= one < end for one in inside):
-                yield tuple(pair.source[start:end]), tuple(pair.target[min(linked) : max(linked) + 1])
+                unlinked = set(range(len(pair.target))) - {other for _, other in pair.links}
+                for first in {min(linked)} | ({min(linked) - 1} & unlinked):
+                    for last in {max(linked)} | ({max(linked) + 1} & unlinked):
+                        yield tuple(pair.source[start:end]), tuple(pair.target[first : last + 1])
 
 
 def filled(kept, removed):
@@ -72,6 +75,17 @@ def test_ngram_rewards_count_the_cached_ngrams(kept, removed, words):
         for order in range(1, ORDER + 1)
     ]
     assert list(scores[:ORDER]) == expected
+
+
+@given(st.lists(st.sampled_from("abcd"), min_size=1, max_size=6), st.lists(pairs(), min_size=1, max_size=4))
+def test_similarity_is_dices_coefficient(line, learnt):
+    lines = Ragged(hashes(line), np.array([0, len(line)]))
+    similarity = np.zeros(len(learnt))
+    rows = np.arange(len(learnt))
+    _compare(lines, np.zeros(len(learnt), np.int32), filled(learnt, []).sources, rows + 1, similarity)
+    for pair, found in zip(learnt, similarity, strict=True):
+        shared = min(len(line), sum(word in line for word in pair.source))
+        assert found == 2 * shared / (len(line) + len(pair.source))
 
 
 def test_new_words_are_linked_by_spelling_and_by_their_places():
