@@ -171,7 +171,7 @@ def text_pieces(raw: str, unescape: Callable[[str], str] = str) -> list[Piece]:
 
 
 def translated_lines(translate: TranslateSegments, lines: Iterable[str]) -> list[str | None]:
-    return [each and each.text for each in translate([Segment(line) for line in lines])]
+    return [each.text if each else None for each in translate([Segment(line) for line in lines])]
 
 
 def _matched(parts: list[str], codes: Sequence[Piece]) -> tuple[list[str], list[int]]:

@@ -43,10 +43,14 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
 }
 
 
+def _unless_dash(path: Path | None) -> Path | None:
+    return None if path == Path("-") else path
+
+
 @attrs.frozen(slots=False)
 class Job:
-    file: Path | None = attrs.field(converter=lambda path: None if path == Path("-") else path)
-    out: Path | None = attrs.field(converter=lambda path: None if path == Path("-") else path)
+    file: Path | None = attrs.field(converter=_unless_dash)
+    out: Path | None = attrs.field(converter=_unless_dash)
     format_name: str | None
     plugin_files: Sequence[Path]
     encoding: str

@@ -6,8 +6,11 @@ from mtframe import FileFormat, MtframeError, TranslateSegments, UserFile
 from mtframe.formats.documents import read_document
 from mtframe.formats.labels import fit
 
+# A whole page, or a part that starts with a block's tag on a line of its own. Lines with tags are lines.
 _START = re.compile(
-    rb"(?:\s*+(?:<!--.*?-->|<\?xml[^>]*+>))*+\s*+<(?:!doctype\s+html|html|head|body)[\s>]", re.I | re.S
+    rb"(?:\s*+(?:<!--.*?-->|<\?xml[^>]*+>))*+\s*+<(?:(?:!doctype\s+html|html|head|body)[\s>]"
+    rb"|(?:div|p|section|article|main|header|nav|form|table|[oud]l|script|style)(?:\s[^<>]*+)?>[ \t]*+\r?\n)",
+    re.IGNORECASE | re.DOTALL,
 )
 _CHARSET = rb"""(?i)<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?([\w-]+)"""
 _ROOT = re.compile(r"<html\s[^<>]*>", re.IGNORECASE)

@@ -28,6 +28,7 @@ DOCUMENTS = {
         "<source>Der Kaffee ist kalt.</source><target>{}</target></segment></unit></xliff>",
     ),
     "a.html": ("<!doctype html>\n<p title='{0}'>{0}</p>",) * 2,
+    "a.htm": ("<div>\n<script>der = 1</script>{}</div>",) * 2,
     "a.md": ("# {0}\n\n- *{0}*\n",) * 2,
     "a.srt": ("1\n00:00:01,000 --> 00:00:02,000\n{}\n",) * 2,
     "a.json": ('{{\n"Kaffee": "{}"\n}}',) * 2,

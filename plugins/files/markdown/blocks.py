@@ -74,7 +74,7 @@ def _line_ends(document: str, lines: Sequence[Span], content: str) -> list[Span]
     """Each line of a paragraph's content ends a line of the document. The last has lost its trailing spaces."""
     # The parser also strips lines that hold nothing but no-break spaces.
     texts = [text.strip() for text in content.split("\n")]
-    spans = []
+    spans: list[Span] = []
     for start, end in lines:
         line = document[start:end].rstrip()
         if len(spans) < len(texts) and line.endswith(text := texts[len(spans)]):
