@@ -29,7 +29,7 @@ class Base(NamedTuple):
 
     config: Config  # of the candidate that was chosen, if there was a trial
     trial: Sequence[Mapping[str, Any]]
-    training_pairs: int
+    corpus_counts: Mapping[str, int]
     tuning_sentences: int
     test_sets: Mapping[str, Sequence[Row]]
     metrics: Sequence[Metric]  # first the one that it aims at
@@ -41,7 +41,7 @@ class Base(NamedTuple):
         return Base(
             experiment.config,
             chosen.trial,
-            experiment.prepared.counts["pairs"],
+            experiment.prepared.counts,
             len(experiment.tuning_rows),
             experiment.test_sets,
             [each.plugin for each in metrics],

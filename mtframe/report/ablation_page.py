@@ -41,9 +41,7 @@ def ablation_page(config: Config, variants: Sequence[Variant], ablation: Ablatio
         tables=[(table, _differences(table.variants, results)) for table in tables(results)],
         footnote=footnote(results),
         changed=changed,
-        settings=settings(
-            setting.config, setting.training_pairs, setting.tuning_sentences, setting.test_sets
-        ),
+        settings=settings(setting.config, setting.corpus_counts, setting.tuning_sentences, setting.test_sets),
         trial=trial_table(setting.trial, metric),
         plugins=plugins,
         tried=[plugin for name, plugin in tried.items() if name not in known],

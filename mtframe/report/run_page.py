@@ -21,7 +21,8 @@ WEIGHTS_SHOWN = 40
 
 def run_page(experiment: Experiment, result: RunResult) -> str:
     config = experiment.config
-    metrics = [each.plugin for each in reported_metrics(config, experiment.prepared.spec.frontend())]
+    frontend = experiment.prepared.spec.frontend()
+    metrics = [each.plugin for each in reported_metrics(config, frontend)]
     aim = metrics[0]
     tests = {name: _test(experiment.test(name), rows, metrics) for name, rows in experiment.test_sets.items()}
     seconds = {name: step["seconds"] for name, step in result.steps.items() if not step["cached"]}
@@ -32,7 +33,8 @@ def run_page(experiment: Experiment, result: RunResult) -> str:
         result=result,
         metric=aim,
         tests=tests,
-        settings=settings(config, result.corpus["pairs"], len(experiment.tuning_rows), experiment.test_sets),
+        units="letters" if frontend.source and frontend.source.tokenizer.plugin.spells else "words",
+        settings=settings(config, result.corpus, len(experiment.tuning_rows), experiment.test_sets),
         trial=trial_table(result.trial, aim),
         curve=_tuning_curve(result.tuning, aim),
         diagnosed=max(diagnosed, key=lambda each: aim.sign * each["score"], default=None),

@@ -18,16 +18,19 @@ def page_title(config: Config) -> str:
 
 
 def settings(
-    config: Config, training_pairs: int, tuning_sentences: int, test_sets: Mapping[str, Sequence[Row]]
+    config: Config, counts: Mapping[str, int], tuning_sentences: int, test_sets: Mapping[str, Sequence[Row]]
 ) -> list[tuple[str, str]]:
-    """Each with its label."""
+    """Each with its label. `counts` are those of the corpus."""
     task = config.task
     data = config.data
     tests = ", ".join(f"{name} ({len(rows):,} lines)" for name, rows in test_sets.items())
+    training = f"{counts['pairs']:,} pairs{_origin(data.train)}"
+    if "final_pairs" in counts:
+        training += f"; {counts['final_pairs']:,} for the stored model"
     return [
         ("Task", f"{task.name}, since {task.reason}" if task.reason else task.name),
         ("Preset", task.preset.name or "none"),
-        ("Training", f"{training_pairs:,} pairs{_origin(data.train)}"),
+        ("Training", training),
         ("Tuning set", f"{tuning_sentences:,} lines{_origin(data.tune)}"),
         ("Test sets", tests + _origin(data.test) if tests else "none"),
         ("Tuning", _tuning(config)),

@@ -1,3 +1,4 @@
+import json
 import re
 
 import browser
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_system import SMALL, command, write_config
 
+import mtframe
 from mtframe.report import sentences
 from mtframe.report.plots import Axis, bar_plot, line_plot
 from mtframe_plugins.metrics.bleu import Bleu
@@ -176,3 +178,14 @@ def test_a_run_shows_its_task_metric_trial_and_findings(pages, tmp_path):
 
 def test_a_task_shows_its_presets():
     assert "[best]\ntune = " in command("plugins", "sentences").stdout
+
+
+def test_a_run_on_letters_counts_letters_and_the_stored_models_pairs(tmp_path):
+    words = [a + b + c for a in "bdgkm" for b in "aeiou" for c in "lnr"]
+    pairs = [(word, word.replace("k", "c")) for word in words]
+    mtframe.train(pairs, source="old", target="new", out=tmp_path, task="words", jobs=1)
+    counts = json.loads((tmp_path / "results.json").read_bytes())["corpus"]
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Unknown letters" in page
+    assert counts["pairs"] < counts["final_pairs"] == 75
+    assert "; 75 for the stored model" in page
