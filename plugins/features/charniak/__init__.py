@@ -1,4 +1,4 @@
-"""Charniak's parser as a language model, as in Olteanu, Suriyentrakorn and Moldovan (2006)."""
+"""The score of Charniak's parser for a translation, after Olteanu, Suriyentrakorn and Moldovan (2006)."""
 
 import hashlib
 import importlib.util
@@ -22,13 +22,17 @@ class Charniak(ParsedText):
     """The log-probability of the translation's best parse under Charniak's parser, in lower case.
 
     Needs `pip install "mtframe[bllipparser]"`, which needs a C++ compiler; `pcfg` does not. The parser is slow.
+    This is not parseIt's language-model mode, -M, which sums over parses and which bllipparser does not offer.
     """
 
     name = "charniak"
 
     model: Path = option(attrs.NOTHING, "The folder of a first-stage model for bllipparser.")
     overparsing: int = option(
-        10, "The parser's -T: higher is slower and finds better parses.", minimum=1, trains=False
+        10,
+        "Higher is slower and finds better parses. The program parseIt's -T is ten times this.",
+        minimum=1,
+        trains=False,
     )
     timeout: float = option(
         60.0, "Seconds after which a parse counts as failed.", minimum=0.1, maximum=1e6, trains=False
