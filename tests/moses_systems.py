@@ -1,9 +1,7 @@
-"""Small Moses systems made of plain or seeded random numbers, and the two decoders to run on them."""
+"""Small Moses systems made of plain or seeded random numbers, and the commands to run on them."""
 
-import os
 import random
 import re
-import subprocess
 from itertools import product
 
 import pytest
@@ -175,12 +173,20 @@ def ours(*arguments, text=""):
     return mtframe("moses", *arguments, text=text).stdout
 
 
-def theirs(*arguments, text=""):
-    if not (binary := os.environ.get("MTFRAME_MOSES")):
-        pytest.skip("needs the Moses decoder, named by MTFRAME_MOSES")
-    done = subprocess.run([binary, *map(str, arguments)], input=text, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stderr[-2000:]
-    return done.stdout
+def small_disk():
+    """For `preexec_fn`: no file may grow past 20 kB."""
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+
+def parse_nbest_line(line):
+    """With segmentation: the sentence, text and spans; the features; the total."""
+    index, text, features, score, spans = line.rstrip("\n").split(" ||| ")
+    groups = {
+        name: [*map(float, values.split())] for name, values in re.findall(r"(\w+)= ([-\d.e+ ]+)", features)
+    }
+    return (int(index), text.strip(), spans.strip()), groups, float(score)
 
 
 def assert_same_lines(left, right):

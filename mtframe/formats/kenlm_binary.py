@@ -15,7 +15,13 @@ def is_kenlm_binary(path: Path) -> bool:
 
 def open_kenlm(path: Path, original: Path | None = None) -> Any:
     """A `kenlm.Model`. If `path` is a copy, errors name the `original`."""
-    import kenlm
+    try:
+        import kenlm
+    except ImportError:
+        raise MtframeError(
+            f"{original or path} is a KenLM binary, and the module that reads those has no wheel for this platform. "
+            "Give the model's ARPA file instead, or compile the module with `pip install kenlm`."
+        ) from None
 
     config = kenlm.Config()
     config.show_progress = False

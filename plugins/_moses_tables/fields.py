@@ -74,9 +74,9 @@ class Block(NamedTuple):
             raise self.error(int(faulty.argmax()), fault)
 
 
-def read_blocks(path: Path, lines_at_once: int = 1 << 14) -> Iterator[Block]:
+def read_blocks(path: Path, lines_at_once: int = 1 << 14, encoding: str = "utf-8") -> Iterator[Block]:
     """The lines that are not blank."""
-    lines = read_lines(path)
+    lines = read_lines(path, encoding)
     done = 0
     while group := list(islice(lines, lines_at_once)):
         data = ("\n".join(group) + "\n").encode()

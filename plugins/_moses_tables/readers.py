@@ -18,6 +18,8 @@ from mtframe.kit.phrases import LOWEST_SCORE, SCORE_NAMES
 from mtframe.kit.phrases.fingerprints import Numbering, Slices
 from mtframe.kit.phrases.index import IndexArrays, PhraseIndex, places
 from mtframe.kit.phrases.pair_scores import PairScores, distinct_rows, pair_keys
+from mtframe_plugins._moses_tables.binary import binary_table_at
+from mtframe_plugins._moses_tables.encoding import USUAL_ENCODING, table_encoding
 from mtframe_plugins._moses_tables.fields import Block, read_blocks
 
 SOURCE, TARGET, SCORES, LINKS, COUNTS, SPARSE = range(6)
@@ -27,8 +29,10 @@ _LABEL = re.compile(r"\s\[\S+\]\s*$")
 _log = logging.getLogger(__name__)
 
 
-def read_phrase_table(path: Path, escaped: bool = True) -> PhraseIndex:
+def read_phrase_table(path: Path, escaped: bool = True, encoding: str | None = None) -> PhraseIndex:
     """With `escaped`, entities in words become the characters that they stand for. Counts are not kept."""
+    _refuse_binary(path)
+    encoding = encoding or table_encoding(path)
     score_count = count_phrase_scores(path)
     source_words, target_words = _WordReader(escaped), _WordReader(escaped)
     alignments = _AlignmentReader()
@@ -40,7 +44,7 @@ def read_phrase_table(path: Path, escaped: bool = True) -> PhraseIndex:
     scores = []
     pooled = 0
     sparse = False
-    for block in _entries(path, "source ||| target ||| scores"):
+    for block in _entries(path, "source ||| target ||| scores", encoding):
         source, target = source_words.read(block, SOURCE), target_words.read(block, TARGET)
         scores.append(_read_scores(block, SCORES, score_count, "the first entry has"))
         alignment = alignments.read(block, source.lengths, target.lengths)
@@ -77,7 +81,7 @@ def read_phrase_table(path: Path, escaped: bool = True) -> PhraseIndex:
 
 def read_phrase_pairs(path: Path, escaped: bool = True) -> Iterator[tuple[Text, Text]]:
     """A phrase table's source and target phrases, in blocks."""
-    for block in _entries(path, "source ||| target ||| scores", lines_at_once=1 << 17):
+    for block in _entries(path, "source ||| target ||| scores", "utf-8", lines_at_once=1 << 17):
         sources, targets = _WordReader(escaped), _WordReader(escaped)
         source, target = sources.read(block, SOURCE), targets.read(block, TARGET)
         yield Text(source, sources.vocabulary()), Text(target, targets.vocabulary())
@@ -85,7 +89,7 @@ def read_phrase_pairs(path: Path, escaped: bool = True) -> Iterator[tuple[Text, 
 
 def count_phrase_scores(path: Path) -> int:
     """The number of scores in a phrase table's first entry."""
-    block = next(_entries(path, "source ||| target ||| scores", warn=False, lines_at_once=1))
+    block = next(_entries(path, "source ||| target ||| scores", USUAL_ENCODING, warn=False, lines_at_once=1))
     first = np.zeros(1, np.int64)
     if all(_LABEL.search(block.spell(block.field(side), first)[0]) for side in (SOURCE, TARGET)):
         raise block.error(0, "this is a rule of a hierarchical or syntax model. Give a phrase-based table.")
@@ -96,15 +100,17 @@ def count_phrase_scores(path: Path) -> int:
 
 
 def read_reordering_table(
-    path: Path, score_count: int, with_target: bool = True, escaped: bool = True
+    path: Path, score_count: int, with_target: bool = True, escaped: bool = True, encoding: str | None = None
 ) -> PairScores:
     """Of two lines for one pair, the later counts, as in Moses."""
+    _refuse_binary(path)
+    form = "source ||| target ||| scores" if with_target else "source ||| scores"
     source_words = _WordReader(escaped)
     target_words = _WordReader(escaped)
     pairs = Numbering()
     numbers = []
     scores = []
-    for block in _entries(path, "source ||| target ||| scores" if with_target else "source ||| scores"):
+    for block in _entries(path, form, encoding or table_encoding(path)):
         scores.append(_read_scores(block, SCORES if with_target else 1, score_count, "its `type` calls for"))
         source = Slices.of_rows(source_words.read(block, SOURCE))
         target = Slices.of_rows(target_words.read(block, TARGET)) if with_target else None
@@ -132,10 +138,17 @@ def check_settings(
             raise MtframeError(f"{name} has no {key}. Add {key}=... to its line.")
 
 
-def _entries(path: Path, form: str, warn: bool = True, lines_at_once: int = 1 << 14) -> Iterator[Block]:
+def _refuse_binary(path: Path) -> None:
+    if table := binary_table_at(path):
+        raise MtframeError(f"{path} is {table.advice}")
+
+
+def _entries(
+    path: Path, form: str, encoding: str, warn: bool = True, lines_at_once: int = 1 << 14
+) -> Iterator[Block]:
     """Blocks of lines that have the fields of `form` and a source phrase. There is at least one."""
     entries = skipped = 0
-    for block in read_blocks(path, lines_at_once):
+    for block in read_blocks(path, lines_at_once, encoding):
         block.refuse(block.field_count <= form.count("|||"), f"a field is missing. Write {form}.")
         has_source = block.words(SOURCE).lengths > 0
         kept = int(has_source.sum())

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mtframe.formats.lines import COMPRESSED_SUFFIXES
+from mtframe_plugins._moses_tables.binary import binary_table_at
 from mtframe_plugins.moses.ini import MosesFeature
 from mtframe_plugins.moses.sections import Sections
 
@@ -14,13 +15,12 @@ log = logging.getLogger(__name__)
 _HARMLESS = (
     "v", "description", "n-best-factor", "no-cache", "clean-lm-cache", "use-persistent-cache",
     "persistent-cache-size", "minphr-memory", "minlexr-memory", "use-alignment-info",
-    "cube-pruning-deterministic-search",
+    "cube-pruning-deterministic-search", "text-type",
 )  # fmt: skip
 _OFF = ("0", "false", "no", "n")
 # The values with which a section asks for nothing, and what it asks for otherwise.
 _IDLE = {
     "inputtype": (("0",), "lattices, confusion networks or trees as input"),
-    "decoding-graph-backoff": (_OFF, "a table that is used only where another has nothing"),
     "generation-file": (("",), "factor generation"),
     "weight-generation": (("",), "factor generation"),
     "non-terminals": (("",), "a syntax model"),
@@ -30,10 +30,8 @@ _IDLE = {
     "stack-diversity": (_OFF, "hypotheses to be kept for each coverage"),
     "max-trans-opt-per-coverage": (("0", "5000"), "a limit on the options of all tables together"),
     "early-distortion-cost": (_OFF, "another distortion feature"),
-    "minimum-bayes-risk": (_OFF, "minimum Bayes risk decoding, which here is [rerank] in a config"),
     "mark-unknown": (_OFF, "unknown words to be marked"),
 }
-_BINARY_SUFFIXES = (".minphr", ".minlexr", ".binphr.idx", ".binlexr.idx")
 _MAX_TABLES = 100
 
 
@@ -46,8 +44,8 @@ def drop_idle(sections: Sections) -> None:
             raise section.error(f"asks for {meaning}, and is not supported. Remove it.")
 
 
-def check_mapping(sections: Sections, tables: Sequence[MosesFeature]) -> None:
-    """Removes [mapping], which must make the tables alternatives to each other."""
+def check_mapping(sections: Sections, tables: Sequence[MosesFeature]) -> list[int]:
+    """Removes [mapping], which must make the tables alternatives to each other. Returns each path's table."""
     if len(tables) > _MAX_TABLES:
         raise tables[_MAX_TABLES].line.error(f"at most {_MAX_TABLES} tables are supported. Merge some.")
     form = "Give each phrase table a path of its own in [mapping], like '0 T 0' and '1 T 1'."
@@ -69,6 +67,7 @@ def check_mapping(sections: Sections, tables: Sequence[MosesFeature]) -> None:
     for index, feature in enumerate(tables):
         if index not in (paths.values() or [0]):
             raise feature.line.error(f"{feature.name} is on no path. {form}")
+    return [paths[path] for path in sorted(paths)] or [0]
 
 
 def take_factors(sections: Sections, features: Sequence[MosesFeature]) -> tuple[int, int]:
@@ -94,11 +93,12 @@ def find_file(ini: Path, feature: MosesFeature) -> Path:
     """A path is tried from the folder of the moses.ini, and then from the current one."""
     given = feature.settings["path"]
     places = [ini.parent / given, Path(given)]
-    found = _first(places, ("", *COMPRESSED_SUFFIXES)) or _first(places, _BINARY_SUFFIXES)
-    if found and not found.name.endswith(_BINARY_SUFFIXES):
-        return found
+    found = _first(places, ("", *COMPRESSED_SUFFIXES))
+    for place in [found] if found else places:
+        if table := binary_table_at(place):
+            raise feature.line.error(f"{place} is {table.advice}")
     if found:
-        raise feature.line.error(f"{found} is a binary table, which is not supported. Give its text table.")
+        return found
     # Moses's own scripts write absolute paths, and systems get moved.
     if Path(given).is_absolute() and (found := _first([ini.parent / Path(given).name], ("", ".gz"))):
         log.warning("%s: there is no %s, so %s is read.", feature.line.where, given, found)

@@ -17,13 +17,13 @@ def export(
     """Write a model as a system that Moses loads, and say what had to be left out."""
     import logging
 
-    from mtframe.engine import read_spec
+    from mtframe.engine import open_model, read_spec
     from mtframe_plugins.moses.exporting import INI, export_moses
 
     log = logging.getLogger(__name__)
     with reporting(1, quiet):
-        blueprint, weights = read_spec(model, plugin or ())
-        exported = export_moses(blueprint, blueprint.load(weights), moses)
+        spec, _ = read_spec(model, plugin or ())
+        exported = export_moses(spec, open_model(model, plugin or ()), moses)
         for part in exported.left_out:
             log.warning("Left out %s.", part)
         if exported.lacks_weights:

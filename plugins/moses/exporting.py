@@ -41,6 +41,15 @@ def export_moses(spec: SystemSpec, loaded: System, folder: Path) -> Exported:
     """Nothing in the folder changes until all is written, and then only what an export left there."""
     if folder.exists() and not folder.is_dir():
         raise MtframeError(f"{folder} is a file. Name a folder with --moses.")
+    try:
+        return _export(spec, loaded, folder)
+    except OSError as error:
+        raise MtframeError(
+            f"Cannot write into {folder}: {error.strerror or error}. Make room there, or name another folder."
+        ) from None
+
+
+def _export(spec: SystemSpec, loaded: System, folder: Path) -> Exported:
     folder.mkdir(parents=True, exist_ok=True)
     ours = _untouched(folder)
     _refuse_to_overwrite(folder, [INI], ours)
@@ -50,10 +59,11 @@ def export_moses(spec: SystemSpec, loaded: System, folder: Path) -> Exported:
         (work / INI).write_bytes(exporter.write().encode())
         files = checksums(work)
         _refuse_to_overwrite(folder, list(files), ours)
-        for stale in ours:
+        (work / _RECORD).write_text(json.dumps(files), "utf-8")
+        # From here on no room is needed. Without a moses.ini, nobody loads a mixture of old and new files.
+        for stale in sorted(ours, key=lambda each: each != INI):
             (folder / stale).unlink()
-        (folder / _RECORD).write_text(json.dumps(files), "utf-8")
-        for file in sorted(files, key=lambda each: each == INI):
+        for file in sorted([_RECORD, *files], key=lambda each: each == INI):
             (work / file).replace(folder / file)
     return Exported(exporter.escaped, exporter.left_out, exporter.lacks_weights)
 
@@ -91,7 +101,7 @@ class _Exporter:
         ]
         self._table_files: list[Path] = []
         self._taken: set[str] = set()
-        self.left_out = _text_processing(loaded)
+        self.left_out = [*_text_processing(loaded), *_corrections(spec, loaded)]
         self.lacks_weights = False
         # Text that the model takes as it is, and that Moses can read, is in Moses's form already.
         self.escaped = not loaded.frontend.writes_words or any(map(_holds_unreadable_word, self._tables))
@@ -188,5 +198,15 @@ def _text_processing(loaded: System) -> list[str]:
         if language and language.caser.plugin.changes_text:
             left_out.append(f"the {side} caser '{language.caser.name}'")
     if isinstance(frontend, MosesFrontend):
-        left_out.append("the settings for factors, markup and unknown words in the input")
-    return left_out + [f"the text step '{step.name}'" for step in frontend.steps]
+        left_out.append("the settings for factors, markup, unknown words and back-off")
+    left_out += [f"the text step '{step.name}'" for step in frontend.steps]
+    return left_out + [f"what '{step.name}' does with whole lines" for step in loaded.line_steps]
+
+
+def _corrections(spec: SystemSpec, loaded: System) -> list[str]:
+    learnt = [each for each in loaded.corrections() if each.digest not in spec.trained_corrections]
+    if not learnt:
+        return []
+    return [
+        f"the learnt corrections ({len(learnt):,}). Run the config again to train on them, and export that"
+    ]

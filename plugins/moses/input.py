@@ -11,6 +11,7 @@ from mtframe import COPIED, Array, MtframeError, Options, Ragged, Text, bounds_o
 from mtframe.engine import FirstPass, Frontend, Markup, Memory, Source, Tables
 from mtframe.formats.lines import normalize
 from mtframe.kit.phrases import LOWEST_SCORE
+from mtframe_plugins.moses.backoff import DecodingPath, allowed_options
 from mtframe_plugins.moses.sections import Sections, take_switch
 from mtframe_plugins.moses.xml_input import Marked, parse_markup
 
@@ -27,6 +28,7 @@ class InputSettings(NamedTuple):
     xml: str = "pass-through"
     drop_unknown: bool = False
     walls_at_punctuation: bool = False
+    paths: tuple[DecodingPath, ...] = ()  # if a table backs off
 
     @staticmethod
     def take(sections: Sections, source_factor: int, target_factor: int) -> "InputSettings":
@@ -116,7 +118,7 @@ class _MarkedTables(Tables):
     ) -> Options:
         found = self._tables.options(sentences, limit, estimate, memory)
         suggested = self._suggested(found)
-        kept = found.table != COPIED
+        kept = (found.table != COPIED) & allowed_options(found, self._settings.paths)
         if self._settings.xml == "exclusive":
             taken = np.zeros(len(sentences.tokens.values), bool)
             for start, end in zip(*_places(suggested), strict=True):

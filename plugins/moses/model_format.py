@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mtframe import ModelFormat, Weights
+from mtframe import ModelFormat, MtframeError, Weights
 
 if TYPE_CHECKING:
     from mtframe.engine import SystemSpec
@@ -19,6 +19,9 @@ class MosesIniFormat(ModelFormat):
         return path.is_file()
 
     def read(self, path: Path, plugin_files: Iterable[Path]) -> "tuple[SystemSpec, Weights]":
+        from mtframe_plugins._moses_tables.binary import binary_table_at
         from mtframe_plugins.moses.system import read_moses_system
 
+        if table := binary_table_at(path):
+            raise MtframeError(f"{path} is {table.advice} Name that in a moses.ini, and give the moses.ini.")
         return read_moses_system(path, plugin_files)

@@ -27,6 +27,8 @@ def moses(context: typer.Context, plugin: PluginFiles = None) -> None:
     -print-alignment-info       word links after each translation
     -du, -drop-unknown          leave unknown words out
     -xi, -xml-input MODE        exclusive, inclusive, ignore or pass-through
+    -mbr                        minimum Bayes risk; also -mbr-size, -mbr-scale
+    -encoding NAME              of the models, input and output, if not UTF-8
     -show-weights               print the weights and stop
     -weight-overwrite WEIGHTS   such as 'LM0= 0.5 WordPenalty0= -1'
     """

@@ -14,6 +14,7 @@ _SHORT_FLAGS = {
     "s": "stack", "b": "beam-threshold", "dl": "distortion-limit", "cbp": "cube-pruning-pop-limit",
     "mp": "monotone-at-punctuation", "du": "drop-unknown", "xi": "xml-input", "t": "report-segmentation",
     "ttl": "ttable-limit", "tm": "weight-t", "lm": "weight-l", "d": "weight-d", "w": "weight-w", "u": "weight-u",
+    "mbr": "minimum-bayes-risk", "dpb": "decoding-graph-backoff",
 }  # fmt: skip
 _FLAG = re.compile(r"--?([A-Za-z].*)", re.DOTALL)
 # Python's float also reads "nan", "1_0" and other scripts' digits.

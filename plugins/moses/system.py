@@ -7,11 +7,26 @@ from pathlib import Path
 import attrs
 
 from mtframe import JumpFeature, MtframeError, ReorderingModel, StatefulFeature, System, Vocabulary, Weights
-from mtframe.engine import MANY, Component, Frontend, PluginClass, Registry, Scorer, SystemSpec, kinds
+from mtframe.engine import (
+    MANY,
+    Component,
+    Frontend,
+    PluginClass,
+    Registry,
+    Scorer,
+    SystemSpec,
+    kinds,
+    option_fields,
+)
+from mtframe.formats.lines import check_encoding
+from mtframe_plugins._moses_tables.binary import BINARY_TABLES
+from mtframe_plugins._moses_tables.encoding import USUAL_ENCODING
+from mtframe_plugins.moses.backoff import take_backoff
 from mtframe_plugins.moses.cache import compiled
 from mtframe_plugins.moses.checks import check_mapping, drop_idle, find_file, take_factors
 from mtframe_plugins.moses.ini import MosesFeature, MosesIni, read_moses_ini
 from mtframe_plugins.moses.input import InputSettings, MosesFrontend
+from mtframe_plugins.moses.mbr import Mbr, take_mbr
 from mtframe_plugins.moses.output import OUTPUT_SECTIONS
 from mtframe_plugins.moses.sections import Line, Sections, take_count
 
@@ -38,6 +53,7 @@ class MosesSpec(SystemSpec):
 
     ini: MosesIni = attrs.field(kw_only=True)
     input: InputSettings = attrs.field(kw_only=True)
+    mbr: Mbr | None = attrs.field(kw_only=True, default=None)
 
     def frontend(self) -> Frontend:
         return Frontend() if self.input == InputSettings() else MosesFrontend(settings=self.input)
@@ -55,9 +71,9 @@ class MosesSpec(SystemSpec):
             own |= self._weights(scorer, feature)
         order = list(features)
         scorers = sorted(loaded.first.scorers, key=lambda each: (_stateless(each), order.index(each.name)))
-        return attrs.evolve(
-            loaded, first=attrs.evolve(loaded.first, scorers=scorers, weights=own | dict(weights))
-        )
+        first = attrs.evolve(loaded.first, scorers=scorers, weights=own | dict(weights))
+        weighted = attrs.evolve(loaded, first=first)
+        return self.mbr.added_to(weighted) if self.mbr else weighted
 
     def _weights(self, scorer: Scorer, feature: MosesFeature) -> dict[str, float]:
         count = len(scorer.names)
@@ -102,8 +118,11 @@ def moses_spec(path: Path, ini: MosesIni, plugin_files: Iterable[Path] = ()) -> 
     drop_idle(sections)
     if not tables:
         raise MtframeError(f"{path} has no phrase table. Add one to [feature].")
-    check_mapping(sections, tables)
-    settings = InputSettings.take(sections, *take_factors(sections, ini.features))
+    paths = take_backoff(sections, check_mapping(sections, tables))
+    settings = InputSettings.take(sections, *take_factors(sections, ini.features))._replace(paths=paths)
+    mbr = take_mbr(sections, registry)
+    encoding = stated_encoding(sections)
+    sections.pop("encoding", None)
     if settings.source_factor not in settings.factors:
         raise tables[0].line.error(
             f"the input has no factor {settings.source_factor}. Add it to [input-factors]."
@@ -120,12 +139,34 @@ def moses_spec(path: Path, ini: MosesIni, plugin_files: Iterable[Path] = ()) -> 
             component = _choice(
                 feature.name, feature.kind, plugin_class, given | {"name": feature.name}, feature.line
             )
+            component = _with_encoding(component, encoding)
             section = next(section for section, kind in MANY.items() if kind is plugin_class.kind)
             components.setdefault(section, []).append(component)
     placed = {
         section: [compiled(component) for component in chosen] for section, chosen in components.items()
     }
-    return MosesSpec(("source", "target"), (Vocabulary(), Vocabulary()), placed, ini=ini, input=settings)
+    vocabularies = (Vocabulary(), Vocabulary())
+    return MosesSpec(("source", "target"), vocabularies, placed, ini=ini, input=settings, mbr=mbr)
+
+
+def stated_encoding(sections: Sections) -> str | None:
+    """Moses has no [encoding], since it reads bytes."""
+    if "encoding" not in sections:
+        return None
+    line = sections["encoding"].whole
+    try:
+        return check_encoding(line.text)
+    except MtframeError as error:
+        raise line.error(str(error)) from None
+
+
+def _with_encoding(component: Component, stated: str | None) -> Component:
+    """A file in UTF-8 is read as that, whichever encoding is named."""
+    field = option_fields(component.cls).get("encoding")
+    finds_its_own = field is not None and field.default is None
+    if field is None or (finds_its_own and not stated):
+        return component
+    return attrs.evolve(component, options={**component.options, "encoding": stated or USUAL_ENCODING})
 
 
 def _serving(feature: MosesFeature, registry: Registry) -> list[PluginClass]:
@@ -136,6 +177,11 @@ def _serving(feature: MosesFeature, registry: Registry) -> list[PluginClass]:
         plugin_class for plugin_class in plugin_classes if feature.kind in plugin_class.cls.moses_features
     ]
     if not serving:
+        for table in BINARY_TABLES:
+            if table.feature == feature.kind:
+                raise feature.line.error(
+                    f"{feature.kind} is {table.advice} Then write PhraseDictionaryMemory in its place."
+                )
         known = sorted({kind for plugin_class in plugin_classes for kind in plugin_class.cls.moses_features})
         raise feature.line.error(
             f"the feature {feature.kind[:60]} is not supported. These are, from text tables: {', '.join(known)}."

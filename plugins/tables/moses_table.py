@@ -40,12 +40,13 @@ class MosesTable(PhraseTable):
     table_limit: int | None = option(
         None, "Translations of each phrase, instead of the decoder's `table_limit`.", minimum=0, trains=False
     )
+    encoding: str | None = option(None, "The table's. By default UTF-8, or else Latin-1 with a warning.")
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         from mtframe_plugins._moses_tables.readers import read_phrase_table
 
         escaped = not context.verbatim if self.escaped is None else self.escaped
-        read_phrase_table(Path(self.path), escaped).save(folder)
+        read_phrase_table(Path(self.path), escaped, self.encoding).save(folder)
 
     def load(self, folder: Path) -> None:
         from mtframe.kit.phrases.index import PhraseIndex

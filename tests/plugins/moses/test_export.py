@@ -1,14 +1,19 @@
 """`mtframe export`, and Moses's files in a config."""
 
+import errno
 import io
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from moses_systems import assert_same_lines, ours, theirs, write_system, write_tiny_system
+import run_tools
+from moses_reference import Input, Reference
 from moses_systems import mtframe as command
+from moses_systems import small_disk, write_system, write_tiny_system
+from run_tools import files_in
 
 import mtframe
 from mtframe import MtframeError, Text, Vocabulary
@@ -60,24 +65,53 @@ def test_opened_again_it_gives_the_same_translations(exported):
         assert (second.text, second.score) == (first.text, pytest.approx(first.score, abs=1e-4))
 
 
-def test_moses_gives_the_same_scores(exported):
-    flags = (
-        "-f",
-        exported / "moses" / "moses.ini",
-        "-dl",
-        "3",
-        "-cbp",
-        "5000",
-        "-s",
-        "5000",
-        "-output-hypo-score",
-    )
-    text = "".join(" ".join(line.split()[:5]) + "\n" for line in TEST)
-    # Only the totals, since two translations may tie.
-    totals = [
-        "\n".join(line.split()[0] for line in each(*flags, text=text).splitlines()) for each in (ours, theirs)
-    ]
-    assert_same_lines(*totals)
+def test_an_independent_reader_of_the_files_finds_the_same_best_scores(exported):
+    reference = Reference(exported / "moses" / "moses.ini", distortion_limit=3)
+    settings = ["decoder.distortion_limit=3", "decoder.pop_limit=5000", "decoder.stack_size=5000"]
+    system = mtframe.load(exported / "run", settings=settings)
+    known = [line.split()[:3] for line in TEST if all(word in system.vocabulary for word in line.split()[:3])]
+    assert len(known) > 10
+    for line in map(" ".join, known[:10]):
+        ((_, steps),) = reference.nbest(Input(line), 1)
+        assert system.translate(line).score == pytest.approx(reference.total(steps), abs=1e-3)
+
+
+def test_corrections_are_left_out_until_a_run_trains_on_them(tmp_path):
+    data = sets("train") + 'tokenize = "none"'
+    run(tmp_path, data)
+    mtframe.load(tmp_path / "run").learn("Kombüse", "galley")
+    assert "Left out the learnt corrections (1)" in export(tmp_path / "run", tmp_path / "moses")
+    run(tmp_path, data)
+    assert "with nothing left out" in export(tmp_path / "run", tmp_path / "moses")
+    assert mtframe.load(tmp_path / "moses" / "moses.ini").translate("Kombüse").text == "galley"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_a_full_disk_leaves_the_earlier_export(exported, tmp_path):
+    export(write_tiny_system(tmp_path), tmp_path / "moses")
+    before = files_in(tmp_path / "moses")
+    done = run_tools.command("export", exported / "run", "--moses", tmp_path / "moses", preexec_fn=small_disk)
+    assert done.returncode == 1
+    assert done.stderr.startswith("Error: Cannot write") and done.stderr.count("\n") == 1
+    assert files_in(tmp_path / "moses") == before
+
+
+@pytest.mark.parametrize("failing", ["moses.ini", ".mtframe-export"])
+def test_a_failure_at_the_last_files_leaves_the_earlier_export(tmp_path, monkeypatch, failing):
+    export(write_tiny_system(tmp_path), tmp_path / "moses")
+    before = files_in(tmp_path / "moses")
+    ini = write_system(tmp_path)
+    real_open = Path.open
+
+    def full(path, mode="r", *arguments, **options):
+        if path.name == failing and "w" in mode:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real_open(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", full)
+    with pytest.raises(MtframeError, match=r"Cannot write into .*moses: No space left"):
+        export(ini, tmp_path / "moses")
+    assert files_in(tmp_path / "moses") == before
 
 
 @pytest.mark.parametrize("kind", ["hier-mslr-bidirectional-fe", "wbe-monotonicity-backward-f"])

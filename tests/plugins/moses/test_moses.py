@@ -6,7 +6,8 @@ import sys
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from moses_systems import ours, write_tiny_system
+from moses_systems import ARPA, INI, TABLE, mtframe, ours, small_disk, write_tiny_system
+from run_tools import COMMAND, command, files_in
 
 from mtframe import MtframeError
 from mtframe_plugins.moses.xml_input import Marked, Suggestion, parse_markup
@@ -65,13 +66,69 @@ def test_what_a_tuning_script_asks(moses, tmp_path):
     assert (tmp_path / "links").read_text() == "0-0 \n0-0 \n"
 
 
+@pytest.fixture
+def outputs(tmp_path):
+    """Flags that name two files of an earlier call, one of them through a link."""
+    folder = tmp_path / "out"
+    folder.mkdir()
+    for name in ("nbest", "links"):
+        (folder / name).write_text("earlier")
+    (folder / "link").symlink_to("links")
+    before = files_in(folder)
+    yield "-n-best-list", folder / "nbest", "4", "distinct", "-alignment-output-file", folder / "link"
+    assert files_in(folder) == before
+
+
+@pytest.mark.parametrize(
+    ("line", "fault"), [("<x> a", "is not closed"), ("a " * 20_001, "20,001 words")], ids=range(2)
+)
+def test_a_faulty_line_is_named_and_loses_nothing(tmp_path, outputs, line, fault):
+    ini = write_tiny_system(tmp_path)
+    done = command("moses", "-f", ini, "-v", "0", "-xi", "exclusive", *outputs, stdin=f"a\nb\n{line}\na\n")
+    assert (done.returncode, done.stdout) == (1, "x \ny \n")
+    assert done.stderr.startswith("Error: Standard input, line 3: ") and fault in done.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_a_full_disk_leaves_the_earlier_files(tmp_path, outputs):
+    words = ("moses", "-f", write_tiny_system(tmp_path), "-v", "0")
+    command(*words, "-n-best-list", "-", "4", stdin="a b\n")
+    done = command(*words, *outputs, stdin="a b\n" * 200, preexec_fn=small_disk)
+    assert done.returncode == 1
+    assert done.stderr.startswith("Error: Cannot write") and "nbest" in done.stderr
+
+
+def write_encoded_system(folder, word, encoding, text=INI):
+    """The tiny system, with `word` for a, and `word` twice for x."""
+    ini = write_tiny_system(folder, text)
+    (folder / "table").write_text(TABLE.replace("a ", f"{word} ").replace("x", word * 2), encoding)
+    (folder / "lm").write_text(ARPA.replace("x", word * 2), encoding)
+    return ini
+
+
+def test_a_system_in_latin_1_needs_no_setting(moses, tmp_path, caplog):
+    ini = write_encoded_system(tmp_path, "größe", "latin-1")
+    expected = moses("b a", *FREE, "-output-hypo-score").replace("x", "größegröße")
+    assert ours("-f", ini, *FREE, "-output-hypo-score", text="b größe") == expected
+    assert "table is not UTF-8, so it is read as Latin-1" in caplog.text
+    with pytest.raises(MtframeError, match="-encoding latin-1"):
+        ours("-f", ini, text="größe".encode("latin-1"))
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("größe", "latin-1"), ("дом", "koi8-r")])
+def test_a_named_encoding_is_that_of_the_input_and_output_too(tmp_path, word, encoding):
+    ini = write_encoded_system(tmp_path, word, encoding, f"{INI}[encoding]\n{encoding}\n")
+    written = mtframe("moses", "-f", ini, *FREE, text=f"b {word}".encode(encoding)).stdout_bytes
+    assert written == f"{word * 2} y \n".encode(encoding)
+
+
 def test_a_bar_does_not_end_a_field(moses):
     assert moses("|||", "-n-best-list", "-", "1").count("|||") == 3
 
 
 def test_a_line_is_answered_before_the_next_is_sent(tmp_path):
-    command = [sys.executable, "-m", "mtframe", "moses", "-f", write_tiny_system(tmp_path), "-v", "0"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+    words = [*COMMAND, "moses", "-f", write_tiny_system(tmp_path), "-v", "0"]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
         for line, expected in ((b"a b\n", b"x y \n"), (b"b\n", b"y \n")):
             process.stdin.write(line)
             assert process.stdout.readline() == expected
@@ -81,7 +138,9 @@ def test_a_line_is_answered_before_the_next_is_sent(tmp_path):
     ("flags", "message"),
     [
         (("-osg", "graph"), "-osg is not supported"),
-        (("-minimum-bayes-risk",), "-minimum-bayes-risk asks for"),
+        (("-lmbr",), "-lmbr is not supported"),
+        (("-mbr", "-mbr-size", "0"), "-mbr-size takes a number from 1"),
+        (("-encoding", "klingon"), "-encoding: 'klingon' is not an encoding"),
         (("-xml-input", "constraint"), "'constraint' is not supported"),
         (("-n-best-list", "file"), "takes a file, a number"),
         (("-n-best-list", "file", "0"), "from 1 to 100,000"),
@@ -129,4 +188,4 @@ def test_any_markup_gives_a_translation_or_our_error(moses, pieces):
     try:
         assert moses("".join(pieces) + "\n", "-xi", "exclusive").count("\n") == 1
     except MtframeError as error:
-        assert str(error).startswith("In the markup of the line")
+        assert str(error).startswith("Standard input, line 1: In the markup of the line")

@@ -107,7 +107,7 @@ def test_sections_about_output_are_not_passed_over_in_silence(load, caplog):
             INI,
             "PhraseDictionaryMemory",
             "PhraseDictionaryCompact",
-            "PhraseDictionaryCompact is not supported",
+            "is a compact phrase table, .* model/phrase-table.gz.* write PhraseDictionaryMemory",
         ),
         (INI, "Distortion\n", "OpSequenceModel name=Distortion0\n", "OpSequenceModel is not supported"),
         (INI, "Distortion\n", "Distortion sparse=1\n", "unsupported setting sparse=1"),
@@ -116,14 +116,16 @@ def test_sections_about_output_are_not_passed_over_in_silence(load, caplog):
         (INI, "name=LM0", "name=LM0 factor=1", "second target factor"),
         (INI, "input-factor=0", "input-factor=0,1", "second source factor"),
         (INI, "input-factor=0", "input-factor=2", "the input has no factor 2"),
-        (INI, "path=table", "path=compact", r"compact\.minphr is a binary table"),
+        (INI, "path=table", "path=compact", "compact is a compact phrase table, .* processPhraseTableMin"),
+        (INI, "path=table", "path=compact.minphr", "is a compact phrase table"),
+        (INI, "path=table", "path=probing", "is a probing phrase table, .* CreateProbingPT"),
         (INI, "path=table", "path=nothing", "there is no file nothing"),
         (INI, "path=table", "path=my table", "'table' is not of the form key=value"),
         (INI, "0 T 0", "0 T 0\n0 G 0", "factor generation is not supported"),
         (INI, "0 T 0", "0 T 0\n0 T 0", "a path through several tables"),
         (INI, "0 T 0", "0 T 1", "no phrase table 1"),
         (INI, "[weight]", "PhraseDictionaryMemory path=table\n[weight]", "is on no path"),
-        (INI, "[weight]", "[decoding-graph-backoff]\n0\n1\n[weight]", r"\[decoding-graph-backoff\] asks for"),
+        (INI, "[weight]", "[decoding-graph-backoff]\n0\nyes\n[weight]", "'yes' is not a whole number"),
         (INI, "[weight]", "[inputtype]\n2\n[weight]", "lattices"),
         (INI, "[weight]", "[search-algorithm]\n3\n[weight]", "syntax models"),
         (INI, "[weight]", "[output-factors]\n0\n1\n[weight]", "must be 0"),
@@ -134,7 +136,7 @@ def test_sections_about_output_are_not_passed_over_in_silence(load, caplog):
         (INI, "LM0= 0.5", "LM1= 0.5", "Did you mean 'LM0'"),
         (INI, "LM0= 0.5", "LM0= 0,5", "'0,5' is not a number"),
         (INI, "LM0= 0.5", "LM0= 0.5 1", "2 weights for LM0"),
-        (OLD_INI, "0 0 0 3 table5", "1 0 0 3 table5", "PhraseDictionaryBinary is not supported"),
+        (OLD_INI, "0 0 0 3 table5", "1 0 0 3 table5", "PhraseDictionaryBinary is a binary phrase table"),
         (OLD_INI, "0 0 2 lm", "7 0 2 lm", "language models of type 7"),
         (OLD_INI, "0.2\n", "", r"\[weight-t\] has 2 weights, and its models have 3"),
         (OLD_INI, "[weight-w]", "[generation-file]\n0 1 2 file\n[weight-w]", "factor generation"),
@@ -143,6 +145,9 @@ def test_sections_about_output_are_not_passed_over_in_silence(load, caplog):
 )
 def test_refusals_name_the_thing_and_its_line(load, tmp_path, text, old, new, message):
     (tmp_path / "compact.minphr").write_bytes(b"\0")
+    (tmp_path / "probing").mkdir()
+    for name in ("probing_hash.dat", "TargetColl.dat"):
+        (tmp_path / "probing" / name).write_bytes(b"\0")
     assert old in text
     with pytest.raises(MtframeError, match=rf"moses\.ini, line \d+: .*{message}"):
         load(text.replace(old, new))

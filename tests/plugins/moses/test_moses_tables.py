@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from phrase_reference import as_arrays, look_up, options_for
 
+import mtframe
 from mtframe import MtframeError
 from mtframe.formats.moses_escapes import escape, unescape
 from mtframe.kit.phrases.extraction import AlignedCorpus
@@ -55,10 +56,11 @@ def file(tmp_path_factory):
         TABLE.replace("ö", "o\u0308"),
         TABLE.encode("utf-8-sig"),
         TABLE.encode("utf-16"),
+        TABLE.encode("latin-1"),
         *(module.compress(TABLE.encode()) for module in (bz2, lzma)),
         gzip.compress(TABLE.encode(), mtime=0),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_forms_of_one_table(file, content):
     table = read_phrase_table(file(content))
@@ -93,14 +95,20 @@ def test_errors_name_the_file_and_line(file, line, message):
         ("\n", "has no entries"),
         ("a ||| b |||", "line 1: the third field has no scores"),
         ("[X][X] a [X] ||| b [X][X] [X] ||| 1 ||| 0-1", "line 1: .* hierarchical"),
-        (TABLE.encode("latin-1"), "line 2 is not utf-8"),
         (gzip.compress(TABLE.encode(), mtime=0)[:-9], "cut short"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_files_that_are_no_phrase_tables(file, content, message):
     with pytest.raises(MtframeError, match=message):
         read_phrase_table(file(content))
+
+
+def test_a_binary_table_is_named(tmp_path):
+    (tmp_path / "table.minphr").write_bytes(b"\0\xff")
+    for read in (read_phrase_table, mtframe.load):
+        with pytest.raises(MtframeError, match=r"is a compact phrase table, .* model/phrase-table\.gz"):
+            read(tmp_path / "table.minphr")
 
 
 def test_what_is_left_out_is_reported(file, caplog):
