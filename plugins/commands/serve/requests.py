@@ -5,8 +5,6 @@ from typing import Any
 
 from flask import abort, request
 
-from mtframe.kit.languages import subtags
-
 MAX_TEXTS = 1_000
 MAX_ALTERNATIVES = 10
 
@@ -29,33 +27,33 @@ def fields() -> Mapping[str, Any]:
     return body
 
 
-def texts_of(given: Mapping[str, Any], max_characters: int) -> list[str]:
-    value = _required(given, "q")
+def texts_of(given: Mapping[str, Any], max_characters: int, key: str = "q") -> list[str]:
+    value = _required(given, key)
     texts = value if isinstance(value, list) else [value]
     if not all(isinstance(text, str) for text in texts):
-        abort(400, "Invalid request: q must be text, or a list of texts")
+        abort(400, f"Invalid request: {key} must be text, or a list of texts")
     if len(texts) > MAX_TEXTS:
-        abort(400, f"Invalid request: q has {len(texts)} texts, and the limit is {MAX_TEXTS}")
+        abort(400, f"Invalid request: {key} has {len(texts)} texts, and the limit is {MAX_TEXTS}")
     whole = "".join(texts)
     if len(whole) > max_characters:
-        abort(400, f"Invalid request: q has {len(whole)} characters, and the limit is {max_characters}")
+        abort(400, f"Invalid request: {key} has {len(whole)} characters, and the limit is {max_characters}")
     try:
         whole.encode()
     except UnicodeEncodeError:
-        abort(400, "Invalid request: q holds half of a surrogate pair")
+        abort(400, f"Invalid request: {key} holds half of a surrogate pair")
     return texts
 
 
-def check_languages(given: Mapping[str, Any], languages: tuple[str, str]) -> None:
-    """`de` and `de-AT` fit each other, and `pt-BR` does not fit `pt-PT`."""
-    for key, language in zip(("source", "target"), languages, strict=True):
-        code = str(_required(given, key))
-        fits = all(asked == own for asked, own in zip(subtags(code), subtags(language), strict=False))
-        if not fits and (key, code) != ("source", "auto"):
-            abort(
-                400,
-                f"{code[:40]} is not supported as the {key}: this server translates {' to '.join(languages)}",
-            )
+def one_text(given: Mapping[str, Any], key: str, max_characters: int) -> str:
+    if not isinstance(_required(given, key), str):
+        abort(400, f"Invalid request: {key} must be one text")
+    return texts_of(given, max_characters, key)[0]
+
+
+def languages_of(given: Mapping[str, Any]) -> tuple[str, str]:
+    """The source and the target, in lower case."""
+    source, target = (str(_required(given, key)).strip().lower() for key in ("source", "target"))
+    return source, target
 
 
 def format_of(given: Mapping[str, Any]) -> str:

@@ -4,7 +4,9 @@ import errno
 import ipaddress
 import logging
 import os
+import signal
 import socket
+import sys
 
 import waitress
 from flask import Flask
@@ -13,6 +15,7 @@ from mtframe import MtframeError
 
 # Waitress refuses a larger body unread, and in plain text. Up to there the refusal is the API's own.
 _BODY_SLACK = 4
+_CONNECTIONS = 200
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -41,16 +44,21 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(app: Flask, listener: socket.socket, threads: int) -> None:
-    """Until Ctrl-C."""
+def run(app: Flask, listener: socket.socket) -> None:
+    """Until Ctrl-C or SIGTERM."""
     # Requests that wait their turn are no cause for a warning.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     largest = _BODY_SLACK * app.config["MAX_CONTENT_LENGTH"]
-    waitress.create_server(
+    server = waitress.create_server(
         app,
         sockets=[listener],
-        threads=threads,
+        # A thread for each connection, so that /health finds one while the app makes translations queue.
+        threads=_CONNECTIONS,
+        connection_limit=_CONNECTIONS,
         max_request_body_size=largest,
-        connection_limit=200,
         ident="mtframe",
-    ).run()
+    )
+    # Otherwise SIGTERM would leave the copies of the models behind.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    print(url_of(listener), flush=True)
+    server.run()

@@ -1,20 +1,20 @@
 """The API, without a socket."""
 
+import shutil
+
 import pytest
-from run_tools import small_config
 
 import mtframe
 from mtframe.store.loading import open_model
 from mtframe_plugins.commands.serve.app import Settings, create_app
 from mtframe_plugins.commands.serve.documents import Translator
-from mtframe_plugins.commands.serve.html_text import HtmlText
 
 COFFEE, KITCHEN = "Der Kaffee ist kalt.", "Die Küche ist alt."
 ASKED = {"q": COFFEE, "source": "de", "target": "en"}
 
 
 def client_of(model, **settings):
-    return create_app(Translator(open_model(model)), Settings(("de", "en"), 2000, **settings)).test_client()
+    return create_app([Translator(open_model(model))], Settings(2000, **settings)).test_client()
 
 
 @pytest.fixture(scope="module")
@@ -84,16 +84,8 @@ def test_html(client, source, expected):
     assert translated(client, q=source, format="html") == {"translatedText": expected}
 
 
-def test_html_comes_back_whole_around_its_text():
-    page = "<!DOCTYPE html>\r\n<html><?x y?><body>\n<p>a <EM x='1'>b</EM ><img src=c> d</p><![CDATA[e]]></html>\n"
-    for inline_tags in (True, False):
-        document = HtmlText(page, inline_tags)
-        assert document.with_lines([line.strip() for line in document.lines]) == page
-
-
-def test_html_with_a_tokeniser_that_knows_no_tags(tmp_path):
-    config = small_config(tmp_path, "[tune]\nenabled = false", "tokenize = 'none'")
-    client = client_of(mtframe.run(config, jobs=1).out)
+def test_html_with_a_tokeniser_that_knows_no_tags(tokenised):
+    client = client_of(tokenised)
     answer = translated(client, q="<b>Der Kaffee</b> ist kalt.", format="html")
     assert answer["translatedText"] == "<b>The coffee</b> is cold."
 
@@ -148,3 +140,33 @@ def test_other_sites_need_permission(client, model):
     assert allowing.options("/translate", headers=editor).access_control_allow_origin == editor["Origin"]
     assert not allowing.options("/translate", headers={"Origin": "null"}).access_control_allow_origin
     assert allowing.get("/languages", headers={"Host": "editor.example"}).status_code == 200
+
+
+def test_a_key_is_asked_for_wherever_a_model_is_used(model):
+    client = client_of(model, key="sésame", suggestions=True)
+    for route in ("/translate", "/detect", "/suggest"):
+        for key, status in (None, 400), ("", 400), ("sesame", 403), (["sésame"], 403):
+            assert client.post(route, json=ASKED | {"s": "No.", "api_key": key}).status_code == status
+    assert translated(client, api_key="sésame") == {"translatedText": "The coffee is cold."}
+    assert client.get("/languages").status_code == client.get("/health").status_code == 200
+    assert client.get("/frontend/settings").json["keyRequired"]
+
+
+def test_suggestions_are_off_unless_asked_for(model):
+    response = client_of(model, key="k").post("/suggest", json=ASKED | {"s": "No.", "api_key": "k"})
+    assert response.status_code == 403
+    assert mtframe.load(model).corrections() == []
+
+
+@pytest.mark.parametrize("kind", ["model", "tokenised"])
+def test_a_suggestion_is_learnt_at_once(request, tmp_path, kind):
+    copy = shutil.copytree(request.getfixturevalue(kind), tmp_path / "model")
+    client = client_of(copy, key="k", suggestions=True)
+    for text, better in (COFFEE, "The brew is chilly."), (f"{KITCHEN}\n[X3X] Tee", "Old galley.\n[X3X] cha"):
+        answer = client.post("/suggest", data=ASKED | {"q": text, "s": better, "api_key": "k"})
+        assert answer.json == {"success": True}
+        assert translated(client, q=text, api_key="k") == {"translatedText": better}
+    kept = mtframe.load(copy).corrections()
+    for fields, words in ({"s": None}, "missing s"), ({"s": " "}, "blank"), ({"s": ["a"]}, "one text"):
+        assert words in client.post("/suggest", json=ASKED | fields | {"api_key": "k"}).json["error"]
+    assert mtframe.load(copy).corrections() == kept != []

@@ -19,6 +19,7 @@ HARNESS = """<!doctype html><meta charset="utf-8"><pre id="seen"></pre><iframe w
 onload = async () => {
   const page = frames[0].document, get = id => page.getElementById(id), steps = [];
   const color = (element, key) => frames[0].getComputedStyle(element)[key];
+  if (get("key").checkVisibility()) get("key").value = "sesame";
   for (const text of TYPED) {
     const before = get("target").innerText + get("error").innerText;
     get("source").value = text;
@@ -40,7 +41,7 @@ onload = async () => {
 
 @pytest.fixture(scope="module")
 def harness(model):
-    app = create_app(Translator(open_model(model)), Settings(("de", "en"), 200))
+    app = create_app([Translator(open_model(model))], Settings(200, key="sesame"))
 
     def with_harness(environment, respond):
         if environment["PATH_INFO"] != "/harness":

@@ -1,6 +1,6 @@
 // Whatever is typed or translated reaches the page through textContent alone, so it is never read as markup.
-const [source, target, count, error, others, list] =
-  ["source", "target", "count", "error", "others", "alternatives"].map(id => document.getElementById(id));
+const [source, target, count, error, others, list, key] =
+  ["source", "target", "count", "error", "others", "alternatives", "key"].map(id => document.getElementById(id));
 const PAUSE_MS = 250, SHORT_TEXT = 300;
 let timer, latest = 0;
 
@@ -15,7 +15,9 @@ function show({ translatedText = "", alternatives = [], error: message = "" }) {
 }
 
 async function ask(q) {
-  const request = { q, source: source.lang, target: target.lang, alternatives: q.length <= SHORT_TEXT ? 3 : 0 };
+  const request = {
+    q, source: source.lang, target: target.lang, alternatives: q.length <= SHORT_TEXT ? 3 : 0, api_key: key.value,
+  };
   try {
     const response = await fetch("translate", {
       method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request),
@@ -40,4 +42,5 @@ function changed() {
 }
 
 source.addEventListener("input", changed);
+key.addEventListener("input", changed);
 changed();
