@@ -173,6 +173,9 @@ def obeys(sentence, steps):
     for start, end in sentence.zones:
         if len(set(when[start:end])) != max(when[start:end]) - min(when[start:end]) + 1:
             return False
+        # A phrase that runs past a zone's end must finish the zone.
+        if end < length and when[end] == when[end - 1] < max(when[start:end]):
+            return False
     for wall in (wall for wall in sentence.walls if 0 < wall < length):
         around = [(start, end) for start, end in sentence.zones if start < wall < end]
         start, end = min(around, key=lambda zone: zone[1] - zone[0], default=(0, length))

@@ -39,6 +39,9 @@ class SearchSpace(Protocol):
     stateful: StatefulCalls
     # bool, beside `options.sentences.tokens.values`: all words before this one must be translated before it
     walls: Array
+    # int64 (rows, 3), sorted: start, wall and end among those same words. The words from start up to end are
+    # translated in a row, those before the wall first. A zone has a row for each wall, or one with wall = start.
+    zones: Array
     # For a decoder that must name what it refuses. The stateful ones are in the order of `stateful`.
     named_features: Mapping[str, Feature]
 

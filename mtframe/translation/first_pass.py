@@ -54,7 +54,9 @@ class FirstPass:
         return self.tables.options(sentences, limit, self._estimate, self._shortlists)
 
     def space(self, options: Options) -> Space:
-        return Space(options, self.scorers, self.weights, self.tables.markup.walls(options.sentences))
+        walls = self.tables.markup.walls(options.sentences)
+        zones = self.tables.markup.zones(options.sentences)
+        return Space(options, self.scorers, self.weights, walls, zones)
 
     def weight(self, score_name: str) -> float:
         return self.weights.get(qualified_names(self.decoder.name, [score_name])[0], 0.0)

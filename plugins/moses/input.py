@@ -1,4 +1,4 @@
-"""Moses's ways with a line of input: factors, markup that suggests translations, walls and unknown words."""
+"""Moses's ways with a line of input: factors, markup that suggests translations, walls, zones and unknown words."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -49,7 +49,7 @@ class InputSettings(NamedTuple):
 
     def parse(self, line: str) -> Marked:
         """The words keep all their factors."""
-        marked = Marked(line.split(), [], []) if self.xml == "pass-through" else parse_markup(line)
+        marked = Marked(line.split(), [], [], []) if self.xml == "pass-through" else parse_markup(line)
         if self.walls_at_punctuation:
             for place, word in enumerate(marked.words):
                 # As in Moses, the first word is never walled off.
@@ -91,16 +91,33 @@ class MosesFrontend(Frontend):
         return attrs.evolve(model, tables=_MarkedTables(model.tables, self.settings, marked))
 
 
-class _Walls(Markup):
+class _WallsAndZones(Markup):
+    """A wall inside a zone orders only the words of the innermost such zone."""
+
     def __init__(self, marked: Sequence[Marked]) -> None:
         super().__init__()
         self._marked = marked
 
     def walls(self, sentences: Text) -> Array:
         walls = np.zeros(len(sentences.tokens.values), bool)
-        for offset, each in zip(sentences.tokens.bounds.tolist(), self._marked, strict=False):
-            walls[[offset + wall for wall in each.walls if wall < len(each.words)]] = True
+        for offset, line in zip(sentences.tokens.bounds.tolist(), self._marked, strict=False):
+            outer = [wall for wall in line.walls if wall < len(line.words) and not _zone_around(wall, line)]
+            walls[[offset + wall for wall in outer]] = True
         return walls
+
+    def zones(self, sentences: Text) -> Array:
+        rows = set()
+        for offset, line in zip(sentences.tokens.bounds.tolist(), self._marked, strict=False):
+            rows |= {(offset + start, offset + start, offset + end) for start, end in line.zones}
+            for wall in line.walls:
+                if zone := _zone_around(wall, line):
+                    rows.add((offset + zone[0], offset + wall, offset + zone[1]))
+        return np.array(sorted(rows), np.int64).reshape(-1, 3)
+
+
+def _zone_around(wall: int, line: Marked) -> tuple[int, int] | None:
+    around = [(start, end) for start, end in line.zones if start < wall < end]
+    return min(around, key=lambda zone: zone[1] - zone[0], default=None)
 
 
 class _MarkedTables(Tables):
@@ -111,7 +128,7 @@ class _MarkedTables(Tables):
         self._settings = settings
         self._marked = marked
         self.score_names = tables.score_names
-        self.markup = _Walls(marked)
+        self.markup = _WallsAndZones(marked)
 
     def options(
         self, sentences: Text, limit: int, estimate: Callable[[Options], Array], memory: Memory | None = None

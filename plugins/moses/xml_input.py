@@ -4,13 +4,16 @@ It only looks like XML: there are no entities, comments or declarations, and not
 """
 
 import re
+from itertools import permutations
 from typing import NamedTuple
 
 from mtframe import MtframeError
 
 _TAG = re.compile(r"<([^>]*)>")
 _ATTRIBUTE = re.compile(r'(?<![\w-])([\w-]+) ?= ?"((?:\\"|[^"])*)"')
-_UNSUPPORTED = ("zone", "ne", "update", "weight-overwrite", "coord", "dlt")
+_UNSUPPORTED = ("ne", "update", "weight-overwrite", "coord", "dlt")
+# The search looks at each of them for each step.
+_MAX_ZONES = 200
 
 
 class Suggestion(NamedTuple):
@@ -24,6 +27,7 @@ class Marked(NamedTuple):
     words: list[str]
     suggestions: list[Suggestion]
     walls: list[int]  # the words that nothing before them may be reordered across
+    zones: list[tuple[int, int]]  # the spans whose words are translated in a row
 
 
 def parse_markup(line: str) -> Marked:
@@ -34,7 +38,7 @@ def parse_markup(line: str) -> Marked:
 
 
 def _parse(line: str) -> Marked:
-    marked = Marked([], [], [])
+    marked = Marked([], [], [], [])
     if line.rfind("<") > line.rfind(">"):
         raise ValueError("a '<' opens no tag. Write it as &lt;.")
     opened: list[tuple[str, str, int]] = []
@@ -47,7 +51,7 @@ def _parse(line: str) -> Marked:
         if not name:
             raise ValueError("a tag has no name. Write '<' as &lt;.")
         if name in _UNSUPPORTED:
-            raise ValueError(f"<{name}> is not supported. Translations and <wall/> are.")
+            raise ValueError(f"<{name}> is not supported. Translations, <wall/> and <zone> are.")
         if not tag.startswith("/"):
             opened.append((name, attributes, len(marked.words)))
         if tag.startswith("/") or tag.endswith("/"):
@@ -56,8 +60,12 @@ def _parse(line: str) -> Marked:
             _add(marked, *opened.pop())
     if opened:
         raise ValueError(f"<{opened[-1][0]}> is not closed. Close it.")
-    if any(each.end > len(marked.words) for each in marked.suggestions):
+    if any(span[1] > len(marked.words) for span in (*marked.suggestions, *marked.zones)):
         raise ValueError("a span ends after the last word. Count from 0.")
+    if len(marked.zones) > _MAX_ZONES:
+        raise ValueError(f"there are over {_MAX_ZONES} zones. Split the line.")
+    if any(left[0] < right[0] < left[1] < right[1] for left, right in permutations(marked.zones, 2)):
+        raise ValueError("two zones overlap. Put one wholly inside the other, or beside it.")
     return marked
 
 
@@ -71,6 +79,10 @@ def _add(marked: Marked, name: str, text: str, start: int) -> None:
         start, end = int(span[1]), int(span[2] or span[1]) + 1
     if name == "wall":
         marked.walls.extend(range(start, end + 1))
+        return
+    if name == "zone":
+        if start < end:
+            marked.zones.append((start, end))
         return
     given = [attributes[key] for key in ("translation", "english") if attributes.get(key)]
     targets = [target.split() for value in given for target in value.split("||")]

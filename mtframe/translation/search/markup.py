@@ -60,3 +60,7 @@ class Markup:
         is_wall = self._walls.of(sentences) != 0
         is_wall[1:] |= is_wall[:-1].copy()
         return is_wall
+
+    def zones(self, sentences: Text) -> Array | None:
+        """As `SearchSpace.zones`. Only a model format's own markup has any."""
+        return None

@@ -27,10 +27,16 @@ class Space:
     """The contract's SearchSpace."""
 
     def __init__(
-        self, options: Options, scorers: Sequence[Scorer], weights: Weights, walls: Array | None = None
+        self,
+        options: Options,
+        scorers: Sequence[Scorer],
+        weights: Weights,
+        walls: Array | None = None,
+        zones: Array | None = None,
     ) -> None:
         self.options = options
         self.walls = np.zeros(len(options.sentences.tokens.values), bool) if walls is None else walls
+        self.zones = np.zeros((0, 3), np.int64) if zones is None else zones
         self.named_features: Mapping[str, Feature] = {each.name: each.feature for each in scorers}
         self._scorers = scorers
         self._weights = weights

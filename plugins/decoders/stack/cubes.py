@@ -12,15 +12,9 @@ from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner
 
 from .future_cost import future_cost
-from .layout import ADJACENT, ALONE, APART, Constraints, FutureCosts, Problem, Sentence, Workspace
+from .layout import ADJACENT, ALONE, APART, Constraints, FutureCosts, Problem, Sentence, Workspace, is_covered
 from .spans import span_index
-
-
-@inner
-def is_covered(coverage: Any, position: int) -> bool:
-    """`coverage` is a group or a cube."""
-    offset = position - coverage.gap
-    return offset < 0 or (offset < 63 and (coverage.window >> offset) & 1 == 1)
+from .zones import keeps_zones
 
 
 @inner
@@ -30,15 +24,19 @@ def collect_cubes(
     counts = work.counts[0]
     counts.cubes = 0
     bounds = problem.spans.bounds
+    constraints = problem.constraints
+    has_zones = len(constraints.zones) > 0
     for length in range(1, min(problem.spans.longest, stack) + 1):
         for index in range(work.stack_bounds[stack - length], work.stack_bounds[stack - length + 1]):
             group = work.groups[index]
-            last_start = _last_start(problem.constraints, distortion, sentence, group, length)
+            last_start = _last_start(constraints, distortion, sentence, group, length)
             for start in range(group.gap, last_start + 1):
                 span = span_index(problem.spans.longest, sentence, start, length)
                 if bounds[span] == bounds[span + 1]:
                     continue
-                if not _may_translate(problem.constraints, distortion, sentence, group, start, length):
+                if not _may_translate(constraints, distortion, sentence, group, start, length):
+                    continue
+                if has_zones and not keeps_zones(constraints, distortion, sentence, group, start, length):
                     continue
                 if counts.cubes == len(work.cubes):
                     counts.overflow = 1

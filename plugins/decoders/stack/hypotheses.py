@@ -10,8 +10,8 @@ from mtframe.kit.hashing import combine
 from mtframe.kit.kernel import inner
 from mtframe.kit.stateful import advance
 
-from .cubes import is_covered, outlook
-from .layout import NONE, Block, Memo, Reordering, Workspace
+from .cubes import outlook
+from .layout import NONE, Block, Memo, Reordering, Workspace, is_covered
 
 
 @inner

@@ -1,10 +1,11 @@
 """The arrays that the search works in. Positions count source words, and spans are half-open."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mtframe import Array, Ragged, StatefulCalls
+from mtframe.kit.kernel import inner
 
 NONE = -1
 # How a phrase stands to its neighbour in the translation, and that it has none.
@@ -130,6 +131,8 @@ class Constraints(NamedTuple):
 
     next_wall: Array  # the first word after it that has a wall before it
     waits: Array  # whether it and the one before it are both copied
+    zone_bounds: Array  # how many rows of `zones` start before it
+    zones: Array  # as the search space has them
 
 
 class Problem(NamedTuple):
@@ -188,3 +191,10 @@ class Block(NamedTuple):
     end: int
     below: int  # the hypothesis whose block lies under it
     key: int  # hash of the whole stack
+
+
+@inner
+def is_covered(coverage: Any, position: int) -> bool:
+    """`coverage` is a group or a cube."""
+    offset = position - coverage.gap
+    return offset < 0 or (offset < 63 and (coverage.window >> offset) & 1 == 1)

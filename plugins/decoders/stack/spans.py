@@ -49,7 +49,11 @@ def _constraints(space: SearchSpace, first_words: Array) -> Constraints:
     next_wall = walls[np.searchsorted(walls, np.arange(words), "right")]
     is_copied = np.zeros(words, bool)
     is_copied[first_words[space.options.table == COPIED]] = True
-    return Constraints(next_wall, waits=is_copied & np.roll(is_copied, 1))
+    waits = is_copied & np.roll(is_copied, 1)
+    # Once a zone is begun, its first word could wait for ever.
+    zone_starts = space.zones[:, 0]
+    waits[zone_starts] = False
+    return Constraints(next_wall, waits, np.searchsorted(zone_starts, np.arange(words + 1)), space.zones)
 
 
 @lean_kernel

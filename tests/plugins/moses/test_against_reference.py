@@ -1,10 +1,14 @@
 """`mtframe moses` against the brute-force reference, which test_moses_parity.py holds to Moses's own output."""
 
+import random
+import re
 from itertools import product
 
 import pytest
-from moses_reference import Input, Reference, least_risk
+from moses_reference import Input, Reference, Step, least_risk, obeys
 from moses_systems import SENTENCES, ours, parse_nbest_line, write_old_system, write_system
+
+from mtframe_plugins.moses.xml_input import parse_markup
 
 pytestmark = pytest.mark.usefixtures("moses_cache")
 
@@ -98,6 +102,40 @@ def test_markup(tmp_path, mode):
         {line: each._replace(suggestions=()) for line, each in MARKED.items()} if mode == "ignore" else MARKED
     )
     compare(ini, Reference(ini, exclusive=mode == "exclusive"), "-xml-input", mode, inputs=inputs)
+
+
+@pytest.mark.parametrize("limit", [2, 4])
+def test_zones(tmp_path, limit):
+    ini = write_system(tmp_path)
+    inputs = {
+        "a <zone> b c </zone> d": Input("a b c d", zones=[(1, 3)]),
+        "<zone> e d </zone> <zone> a b </zone>": Input("e d a b", zones=[(0, 2), (2, 4)]),
+        "d <zone> c <wall/> b a </zone>": Input("d c b a", walls=[2], zones=[(1, 4)]),
+        "<zone> a <zone> b <wall/> c </zone> </zone> e": Input("a b c e", walls=[2], zones=[(0, 3), (1, 3)]),
+        "c <wall/> <zone> a b </zone> d": Input("c a b d", walls=[1], zones=[(1, 3)]),
+        "b c a": Input("b c a"),
+    }
+    # Without a reward for jumps, the best translations would keep most zones anyway.
+    ini.write_text(re.sub(r"Distortion0= .*", "Distortion0= -1", ini.read_text()))
+    compare(ini, Reference(ini, distortion_limit=limit), "-xi", "ignore", "-dl", limit, inputs=inputs)
+
+
+def test_the_narrowest_search_never_strands_in_a_zone(tmp_path):
+    ini = write_system(tmp_path)
+    ini.write_text(re.sub(r"Distortion0= .*", "Distortion0= -1", ini.read_text()))
+    rng = random.Random(1)
+
+    def marked(depth):
+        parts = rng.choices([*"abcde", "new", "<wall/>", *["zone"] * 3 * bool(depth)], k=rng.randint(2, 4))
+        return " ".join(f"<zone> {marked(depth - 1)} </zone>" if part == "zone" else part for part in parts)
+
+    lines = [marked(3) for _ in range(200)]
+    output = ours("-f", ini, "-xi", "ignore", "-s", "1", "-dl", "4", "-t", text="\n".join(lines))
+    for line, written in zip(lines, output.splitlines(), strict=True):
+        words, _, walls, zones = parse_markup(line)
+        steps = [Step(int(a), int(b) + 1, "", "") for a, b in re.findall(r"\|(\d+)-(\d+)\|", written)]
+        assert sum(step.end - step.start for step in steps) == len(words)
+        assert obeys(Input(" ".join(words), walls, zones), steps)
 
 
 def test_walls_at_punctuation(tmp_path):

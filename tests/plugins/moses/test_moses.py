@@ -38,6 +38,9 @@ def moses(tmp_path_factory):
         ("new", ("-du",), "\n"),
         ("a\nb", ("-print-id", "-start-translation-id", "5"), "5 x \n6 y \n"),
         ("b <wall/> a", (*FREE, "-xml-input", "ignore"), "y x \n"),
+        ("<zone> b a </zone>", (*FREE, "-xi", "ignore"), "x y \n"),
+        ("<zone> b <wall/> a </zone>", (*FREE, "-xi", "ignore"), "y x \n"),
+        ("new <zone> newer a </zone> <zone/>", ("-xi", "ignore"), "new newer x \n"),
         ('<n translation="q">a</n> b', ("-xi", "ignore"), "x y \n"),
         ('<n translation="q r">a b</n>', ("-xi", "exclusive"), "q r \n"),
         ('<n translation="q">a</n> b', ("-xi", "inclusive"), "x y \n"),
@@ -161,13 +164,15 @@ def test_markup():
     line = 'a<x translation="p q||r" prob="0.8||0.2">b <y english="s">c</y></x> <wall /> d'
     line += '<z span="0" translation="t"/>'
     suggestions = [(2, 3, ["s"], 1), (1, 3, ["p", "q"], 0.8), (1, 3, ["r"], 0.2), (0, 1, ["t"], 1)]
-    assert parse_markup(line) == Marked(list("abcd"), [Suggestion(*each) for each in suggestions], [3])
+    assert parse_markup(line) == Marked(list("abcd"), [Suggestion(*each) for each in suggestions], [3], [])
 
 
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("<zone> a </zone>", "<zone> is not supported"),
+        ("<ne> a </ne>", "<ne> is not supported"),
+        ('<zone> a b </zone> c <zone span="1-2"/>', "two zones overlap"),
+        ("<zone> a </zone>" * 201, "over 200 zones"),
         ("a < b", "opens no tag"),
         ("<x> a", "<x> is not closed"),
         ("<x> a </y>", "closes no <y>"),
