@@ -160,6 +160,13 @@ def _config(path: Path, table: Table, registry: Registry, task: ChosenTask) -> C
     casers = reader.casers(data.languages, tokenizers)
     decoder = reader.one("decoder")
     parts = _parts(reader, decoder, general.defaults)
+    aligner = reader.one("aligner")
+    if aligner.cls.needs_original_words:
+        # The preset gives way. A step that the config itself names is refused when the run starts.
+        named = subtable(table, "text")
+        parts["text"] = [
+            each for each in parts["text"] if each.name in named or not each.create().rewrites_corpus()
+        ]
     tuning = reader.own_keys("tune", Tuning)
     weights = _starting_weights(tuning, table, [*parts["features"], *parts["reordering"], decoder])
     reranking = reader.own_keys("rerank", Reranking)
@@ -171,7 +178,7 @@ def _config(path: Path, table: Table, registry: Registry, task: ChosenTask) -> C
         data=data,
         tokenizers=tokenizers,
         casers=casers,
-        aligner=reader.one("aligner"),
+        aligner=aligner,
         parts=parts,
         decoder=decoder,
         tuning=attrs.evolve(tuning, weights=weights),
@@ -228,7 +235,8 @@ def _candidates(config: Config) -> dict[str, Config]:
     """The config's own [trial] changes the config. The preset's changes only what the config leaves open."""
     is_own = "trial" in config.table
     trial = config.table["trial"] if is_own else config.task.preset.section("trial")
-    if trial is False or not config.tuning.enabled:
+    is_tied_to_words = config.aligner.cls.needs_original_words and not is_own
+    if trial is False or is_tied_to_words or not config.tuning.enabled:
         return {}
     distinct: dict[str, Config] = {}
     for name in subtable({"trial": trial}, "trial"):
