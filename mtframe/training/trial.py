@@ -36,7 +36,7 @@ def choose(config: Config, store: Store, workers: Workers, corrections: Sequence
     ranked = sorted(scores, key=lambda name: -sign * scores[name])
     best, *others = used = ranked[: config.tuning.combine]
     members = {
-        name: Experiment(config.candidates[name], store.within(name), workers, corrections=corrections)
+        name: Experiment(_bare(config.candidates[name]), store.within(name), workers, corrections=corrections)
         for name in others
     }
     trial = [{"name": name, "score": scores[name], "used": name in used} for name in ranked]
@@ -44,8 +44,13 @@ def choose(config: Config, store: Store, workers: Workers, corrections: Sequence
 
 
 def _brief(config: Config) -> Config:
-    """With few rounds, and without the line steps, which are the same for every candidate."""
+    """With few rounds."""
     rounds = min(config.tuning.rounds, config.tuning.trial_rounds)
     # The config's own seed, so that an ablation's several tuning seeds share one trial.
     tuning = attrs.evolve(config.tuning, rounds=rounds, folds=0, seed=None)
-    return attrs.evolve(config, tuning=tuning, parts=config.parts | {"lines": []})
+    return attrs.evolve(_bare(config), tuning=tuning)
+
+
+def _bare(config: Config) -> Config:
+    """Without the line steps, which are the same for every candidate and go around all of them together."""
+    return attrs.evolve(config, parts=config.parts | {"lines": []})
