@@ -10,6 +10,7 @@ from mtframe._names import LazyNames
 if TYPE_CHECKING:
     from mtframe.config.config import Config
     from mtframe.config.sections import General
+    from mtframe.contracts.task import merged
     from mtframe.corpus.data import Data, Row
     from mtframe.library.aligning import apply_aligner, choose_aligner, fit_aligner
     from mtframe.registry import kinds

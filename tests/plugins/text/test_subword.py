@@ -92,3 +92,10 @@ def test_a_damaged_model_is_named(tmp_path, content):
     (tmp_path / "subword.model").write_bytes(content)
     with pytest.raises(MtframeError, match=r"subword\.model cannot be read"):
         Subword().load(tmp_path)
+
+
+def test_one_language_may_stay_whole(tmp_path):
+    assert learnt(tmp_path, whole=["en"]).tokenize("Unfinished, really") == ["Unfinished", "￭,", "really"]
+    # Only its own text counts then: `ab` is the commoner pair in the other.
+    made = learnt(tmp_path, ["xy xy ab"], ["ab ab ab"], size=7, whole=["de"])
+    assert made.tokenize("axy abx") == ["a", "￭xy", "a", "￭b", "￭x"]
