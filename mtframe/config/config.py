@@ -11,6 +11,7 @@ import attrs
 from mtframe.config.components import ComponentReader
 from mtframe.config.sections import General, Learning, Reranking, Tuning
 from mtframe.config.tasks import ChosenTask, choose_task
+from mtframe.contracts.lines import LineStep
 from mtframe.contracts.task import merged
 from mtframe.corpus.data import Data
 from mtframe.errors import MtframeError, nearest
@@ -199,7 +200,10 @@ def _parts(reader: ComponentReader, decoder: Component, defaults: bool) -> dict[
     with_preset["tables"] = uses_tables and (defaults or not subtable(reader.table, "tables"))
     with_preset["reordering"] = uses_tables and defaults
     parts = {section: reader.many(section, with_preset[section]) for section in MANY}
-    if uses_tables and not parts["tables"]:
+    # One that the preset adds to answer whole lines is no stand-in for a table of phrases.
+    named = subtable(reader.table, "tables")
+    searched = [each for each in parts["tables"] if each.name in named or not issubclass(each.cls, LineStep)]
+    if uses_tables and not searched:
         raise MtframeError(f"the decoder '{decoder.name}' needs a table, and all are off. Switch one on.")
     return parts
 

@@ -30,7 +30,7 @@ def test_the_plugins_declare_the_default_system(tmp_path):
     assert (config.aligner.name, config.decoder.name, names(config, "tables")) == (
         "hmm",
         "stack",
-        ["extracted"],
+        ["extracted", "memory"],
     )
     assert [choice.name for choice in (*config.tokenizers, *config.casers)] == ["moses"] * 2 + [
         "truecase"

@@ -49,7 +49,9 @@ def _cases(sample: Sample) -> Iterator[str]:
     """The tables under [when] that hold."""
     config = sample.config
     names_units = "tokenize" in _section(config, "data")
-    if not sample.files or (names_units and config.get("task") != Sentences.name):
+    if not sample.files or config.get("defaults") is False:
+        return
+    if names_units and config.get("task") != Sentences.name:
         return
     # Links from a file are between the words of the usual tokeniser.
     may_choose_units = not names_units and _section(config, "aligner").get("use") != "file"
@@ -65,7 +67,9 @@ def _cases(sample: Sample) -> Iterator[str]:
     if size >= SMALL:
         return
     yield "small"
-    if may_choose_units and not unspaced and size >= LEAST_FOR_TRIAL and config.get("defaults", True):
+    if not names_units:
+        yield "raw_and_small"
+    if may_choose_units and not unspaced and size >= LEAST_FOR_TRIAL:
         yield "open_units"
         if any(_share_seen_once(side) >= SPARSE for side in sides):
             yield "sparse"

@@ -57,7 +57,7 @@ def test_from_python():
     assert mtframe.align([], []) == []
     with pytest.raises(MtframeError, match="1 source lines and 0 target lines"):
         mtframe.align(["a"], [])
-    with pytest.raises(MtframeError, match="not one string"):
+    with pytest.raises(MtframeError, match="not one str"):
         mtframe.align("ab", "cd")
 
 
