@@ -135,7 +135,7 @@ def test_a_full_disk_leaves_the_old_file(system, small_run, tmp_path):
     ("name", "options", "message"),
     [
         ("a.txt.gz", {}, "line 1 has more than 1,000,000 characters"),
-        ("a.html.gz", {}, "more than 100 times its size"),
+        ("a.html.gz", {}, "more than 500 times its size"),
         ("a.txt.gz", {"nbest": 10**9}, "--nbest must be at most"),
         ("a.tmx", {}, "can be a corpus, but not a document"),
         ("a.txt", {"format_name": "htlm"}, "html"),
@@ -145,3 +145,9 @@ def test_a_full_disk_leaves_the_old_file(system, small_run, tmp_path):
 def test_refusals(translate, name, options, message):
     with pytest.raises(MtframeError, match=message):
         translate(gzip.compress(b"a " * 2_000_000), name, **options)
+
+
+def test_a_document_may_unpack_less_than_lines_may(translate):
+    page = "".join(f"<p>{number}</p>{' ' * 1000}" for number in range(4000))
+    with pytest.raises(MtframeError, match="more than 100 times its size"):
+        translate(gzip.compress(page.encode()), "a.html.gz")
