@@ -13,6 +13,7 @@ import shlex
 import tempfile
 from pathlib import Path
 
+import ablation
 import decoding
 import earlier
 import language_model
@@ -33,6 +34,8 @@ PARTS = {
     "earlier-compiling": earlier.compiling,
     "earlier-size": earlier.model_size,
     "earlier-lm": earlier.language_model,
+    "earlier-ablation": ablation.whole,
+    "earlier-ablation-short": ablation.short,
 }
 
 

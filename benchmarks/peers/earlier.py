@@ -43,7 +43,7 @@ class Release(NamedTuple):
         return self.folder / "model"
 
 
-def _releases(bench: Bench) -> tuple[Release, Release]:
+def both_releases(bench: Bench) -> tuple[Release, Release]:
     if not bench.peers.earlier:
         raise MissingPeerError("--earlier")
     return Release([sys.executable], bench.work / "run"), Release(bench.peers.earlier, bench.work / "earlier")
@@ -54,7 +54,7 @@ def whole_run(bench: Bench) -> Iterator[Row]:
     seconds = []
     notes = []
     translations = set()
-    for release in _releases(bench):
+    for release in both_releases(bench):
         with tempfile.TemporaryDirectory(dir=bench.work) as scratch:
             release.mtframe("run", bench.small_config, "--out", f"{scratch}/compiling")
             seconds.append(release.mtframe("run", bench.config, "--set", "preset=default", "--out", scratch))
@@ -66,7 +66,7 @@ def whole_run(bench: Bench) -> Iterator[Row]:
 
 
 def decoding(bench: Bench) -> Iterator[Row]:
-    releases = _releases(bench)
+    releases = both_releases(bench)
     source = bench.work / f"test.{bench.source}"
     for pops, ratio in zip(POPS, AGAINST_MOSES2.get(bench.name, (5, 5)), strict=True):
         threads = (1, CORES) if pops == POPS[-1] else (1,)
@@ -86,14 +86,16 @@ def decoding(bench: Bench) -> Iterator[Row]:
 
 def first_line(bench: Bench) -> Iterator[Row]:
     line = bench.write("one-line", bench.lines(f"test.{bench.source}")[:1])
-    timers = [partial(each.mtframe, "translate", each.model(bench), stdin=line) for each in _releases(bench)]
+    timers = [
+        partial(each.mtframe, "translate", each.model(bench), stdin=line) for each in both_releases(bench)
+    ]
     yield speed_row("first translated line", *fastest(*timers, rounds=bench.rounds + 1), 2)
 
 
 def compiling(bench: Bench) -> Iterator[Row]:
     """A run on the small corpus with an empty cache, less the same run again."""
     seconds = []
-    for release in _releases(bench):
+    for release in both_releases(bench):
         with tempfile.TemporaryDirectory() as scratch:
             environment = os.environ | {"MTFRAME_CACHE": scratch}
             cold, warm = (
@@ -107,14 +109,14 @@ def compiling(bench: Bench) -> Iterator[Row]:
 def model_size(bench: Bench) -> Iterator[Row]:
     ours, theirs = (
         sum(path.stat().st_size for path in each.model(bench).rglob("*") if path.is_file())
-        for each in _releases(bench)
+        for each in both_releases(bench)
     )
     sizes = f"{ours / 1e6:.0f} MB", f"{theirs / 1e6:.0f} MB"
     yield Row("the model's folder", *sizes, f"{ours / theirs:.2f}×", "≤ 0.5×", 2 * ours <= theirs)
 
 
 def language_model(bench: Bench) -> Iterator[Row]:
-    releases = _releases(bench)
+    releases = both_releases(bench)
     arpa = bench.work / "ours.arpa"
     timers = [
         partial(each.mtframe, "lm", "build", bench.work / "train.en", "--arpa", arpa) for each in releases

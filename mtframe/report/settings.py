@@ -25,7 +25,7 @@ def settings(
     data = config.data
     tests = ", ".join(f"{name} ({len(rows):,} lines)" for name, rows in test_sets.items())
     training = f"{counts['pairs']:,} pairs{_origin(data.train)}"
-    if "final_pairs" in counts:
+    if counts.get("final_pairs", 0) > counts["pairs"]:
         training += f"; {counts['final_pairs']:,} for the stored model"
     return [
         ("Task", f"{task.name}, since {task.reason}" if task.reason else task.name),

@@ -1,4 +1,3 @@
-import json
 import re
 
 import browser
@@ -8,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_system import SMALL, command, write_config
 
-import mtframe
 from mtframe.report import sentences
 from mtframe.report.plots import Axis, bar_plot, line_plot
 from mtframe_plugins.metrics.bleu import Bleu
@@ -181,11 +179,8 @@ def test_a_task_shows_its_presets():
 
 
 def test_a_run_on_letters_counts_letters_and_the_stored_models_pairs(tmp_path):
-    words = [a + b + c for a in "bdgkm" for b in "aeiou" for c in "lnr"]
-    pairs = [(word, word.replace("k", "c")) for word in words]
-    mtframe.train(pairs, source="old", target="new", out=tmp_path, task="words", jobs=1)
-    counts = json.loads((tmp_path / "results.json").read_bytes())["corpus"]
-    page = (tmp_path / "report.html").read_text("utf-8")
+    config = write_config(tmp_path, rest="enabled = false\nretrain = true\n[decoder]\npop_limit = 5")
+    command("run", config, "--set", "preset=fast", "--set", "data.tokenize={ de = 'char', en = 'moses' }")
+    page = (tmp_path / "run" / "report.html").read_text("utf-8")
     assert "Unknown letters" in page
-    assert counts["pairs"] < counts["final_pairs"] == 75
-    assert "; 75 for the stored model" in page
+    assert "792 pairs from train.de, train.en; 872 for the stored model" in page
