@@ -6,7 +6,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import attrs
 
@@ -181,20 +180,15 @@ def _with_correction(
     if segment.text != correction.source:
         text = segment.text.replace(segment.text.strip(), text.strip(), 1)
     same = next((each for each in found if each.text == text), Translation(text, found[0].score))
-    return [same, *(each for each in found if each.text != text)]
+    others = [each for each in found if each.text != text]
+    if "probability" in found[0].notes:
+        return [same.changed(probability=1.0), *(each.changed(probability=0.0) for each in others)]
+    return [same, *others]
 
 
 def _with_notes(correction: Correction | None, found: list[Translation]) -> list[Translation]:
     """For a whole line, whose first translation is that correction."""
     if correction is None:
         return found
-    first, *others = found
-    notes: dict[str, Any] = {
-        "origin": "exact",
-        "entry": f"{CORRECTIONS}:{correction.number}",
-        "confidence": 1.0,
-    }
-    if any("probability" in each.notes for each in found):
-        notes["probability"] = 1.0
-        others = [each.changed(probability=0.0) for each in others]
-    return [first.changed(**notes), *others]
+    entry = f"{CORRECTIONS}:{correction.number}"
+    return [found[0].changed(origin="exact", entry=entry, confidence=1.0), *found[1:]]
