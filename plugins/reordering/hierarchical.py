@@ -16,17 +16,19 @@ class Hierarchical(ReorderingModel):
     """
 
     name = "hierarchical"
+    version = 2
     unit = "block"
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         from mtframe.kit.reordering.table import pair_table
+        from mtframe_plugins._packed.pair_scores import save_pair_scores
 
-        pair_table(context, self.unit).save(folder)
+        save_pair_scores(folder, pair_table(context, self.unit), context.workers)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.phrases.pair_scores import PairScores
+        from mtframe_plugins._packed.pair_scores import load_pair_scores
 
-        self.pairs = PairScores.load(folder, len(self.score_names))
+        self.pairs = load_pair_scores(folder, len(self.score_names))
         self.source_vocabulary = self.pairs.source_vocabulary
         self.target_vocabulary = self.pairs.target_vocabulary
 

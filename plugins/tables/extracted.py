@@ -27,6 +27,7 @@ class Extracted(PhraseTable):
     """
 
     name = "extracted"
+    version = 2
 
     max_length: int = option(7, "The most words on either side of a pair.", minimum=1, maximum=100)
     smoothing: Literal["none", "kneser-ney", "good-turing"] = option(
@@ -39,14 +40,16 @@ class Extracted(PhraseTable):
     def train(self, context: TrainingContext, folder: Path) -> None:
         from mtframe.kit.phrases.extraction import AlignedCorpus
         from mtframe.kit.phrases.scoring import build_table
+        from mtframe_plugins._packed.phrase_table import save_table
 
         aligned = AlignedCorpus(context.corpus, context.alignments, context.workers)
-        build_table(aligned, self.max_length, context.workers, self.smoothing, self.rare_pairs).save(folder)
+        table = build_table(aligned, self.max_length, context.workers, self.smoothing, self.rare_pairs)
+        save_table(folder, table, context.workers)
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.phrases.index import PhraseIndex
+        from mtframe_plugins._packed.phrase_table import load_table
 
-        self.index = PhraseIndex.load(folder)
+        self.index = load_table(folder)
         self.source_vocabulary = self.index.source_vocabulary
         self.target_vocabulary = self.index.target_vocabulary
         self.score_names = self.index.score_names

@@ -14,6 +14,7 @@ from mtframe import (
     Options,
     ReorderingModel,
     TrainingContext,
+    Workers,
     hookimpl,
     option,
 )
@@ -32,6 +33,7 @@ class Lexicalized(ReorderingModel):
     """
 
     name = "lexicalized"
+    version = 2
     moses_features = ("LexicalReordering",)
 
     path: Path | None = option(
@@ -55,22 +57,25 @@ class Lexicalized(ReorderingModel):
         self.unit = self._type.unit
 
     def train(self, context: TrainingContext, folder: Path) -> None:
+        from mtframe_plugins._packed.pair_scores import save_pair_scores
+
         if self.path is None:
             from mtframe.kit.reordering.table import pair_table
 
-            model = pair_table(context, "phrase")
+            save_pair_scores(folder, pair_table(context, "phrase"), context.workers)
         else:
             from mtframe_plugins._moses_tables.readers import read_reordering_table
 
             scores = len(self.score_names)
             escaped = not context.verbatim if self.escaped is None else self.escaped
             model = read_reordering_table(Path(self.path), scores, self._type.with_target, escaped)
-        model.save(folder)
+            # It was read into memory whole, so there is no budget to keep to.
+            save_pair_scores(folder, model, Workers(1))
 
     def load(self, folder: Path) -> None:
-        from mtframe.kit.phrases.pair_scores import PairScores
+        from mtframe_plugins._packed.pair_scores import load_pair_scores
 
-        self.pairs = PairScores.load(folder, len(self.score_names))
+        self.pairs = load_pair_scores(folder, len(self.score_names))
         self.source_vocabulary = self.pairs.source_vocabulary
         self.target_vocabulary = self.pairs.target_vocabulary
 
