@@ -164,3 +164,14 @@ def test_a_damaged_automaton_is_refused(table, field, value, tmp_path):
     save_automaton(tmp_path, automaton)
     with pytest.raises(MtframeError, match=f"{table}.npy is damaged"):
         load_automaton(tmp_path, len(model.vocabulary))
+
+
+def test_the_filters_keep_every_key_and_turn_most_others_away():
+    keys = np.random.default_rng(1).choice(1 << 16, (4000, 2)) @ [1 << 32, 1]
+    present, absent = np.split(np.random.default_rng(1).permutation(np.unique(keys)[:3900]), [3000])
+    plain, size = perfect_hash.find_pilots(present)
+    filtered = perfect_hash.with_filters(plain, present)
+    slots = [perfect_hash.slot_of(key, filtered, size) for key in present.tolist()]
+    assert slots == [perfect_hash.slot_of(key, plain, size) for key in present.tolist()]
+    assert len(set(slots)) == len(present)
+    assert np.mean([perfect_hash.slot_of(key, filtered, size) == 0 for key in absent.tolist()]) > 0.8

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mtframe.errors import MtframeError
 from mtframe.kit.kernel import inner, intrinsics, lean_kernel
 from mtframe.kit.ngram.model import BackoffModel
-from mtframe.kit.ngram.perfect_hash import find_pilots, slot_of
+from mtframe.kit.ngram.perfect_hash import find_pilots, slot_of, with_filters
 from mtframe.kit.storage import load_array, require, require_indices, save_array
 from mtframe.values.ragged import Array, Ragged
 from mtframe.values.vocabulary import BEGIN, END, FIRST_WORD
@@ -36,7 +37,7 @@ _LANES = 32
 
 class Automaton(NamedTuple):
     slots: Array  # SLOT
-    pilots: Array  # uint16, of the perfect hash
+    pilots: Array  # uint32, of the perfect hash, with their filters
     unigrams: Array  # UNIGRAM, by word id
     backoffs: Array  # BACKOFF, by state
 
@@ -167,6 +168,7 @@ def build_automaton(model: BackoffModel) -> Automaton:
 
     keys = (state.take(trie.context[longer]).astype(np.int64) << 32) | trie.word[longer]
     pilots, size = find_pilots(keys)
+    pilots = with_filters(pilots, keys)
     slots = np.zeros(size, SLOT)
     _fill(slots, pilots, keys, model.log_probability[longer], state[longer])
     return Automaton(slots, pilots, unigrams, backoffs)
@@ -186,10 +188,19 @@ def save_automaton(folder: Path, automaton: Automaton) -> None:
         save_array(folder, name, array)
 
 
+def _load_pilots(folder: Path) -> Array:
+    """As a copy, which gets the system's large pages: every try reads a pilot, and each a far one."""
+    try:
+        return load_array(folder, "pilots", np.uint32).copy()
+    except MtframeError:
+        # Those of format 1 have no filters.
+        return load_array(folder, "pilots", np.uint16).astype(np.uint32)
+
+
 def load_automaton(folder: Path, vocabulary_size: int) -> Automaton:
     """Maps the files, and checks that no word id below `vocabulary_size` can make `step` stray or loop."""
     slots = load_array(folder, "slots", SLOT)
-    pilots = load_array(folder, "pilots", np.uint16)
+    pilots = _load_pilots(folder)
     unigrams = load_array(folder, "unigrams", UNIGRAM)
     backoffs = load_array(folder, "backoffs", BACKOFF)
     require(min(len(slots), len(pilots), len(backoffs)) > 0, folder, "one of its tables is empty")

@@ -3,6 +3,11 @@
 Keys fall into buckets of about three. Each bucket has a pilot: the first number that, mixed into the hash,
 sends all its keys to free slots (Pibiri and Trani, "PTHash: Revisiting FCH Minimal Perfect Hashing").
 A key outside the set gets some slot too, so slots must hold their keys.
+
+Where most look-ups fail, as in a language model, reading those slots is most of the time, since each is far from
+the last. So a pilot may carry a Bloom filter of its bucket in 16 higher bits. Each key has two marks among these,
+and a bit is set if no key of the bucket has that mark. Nine in ten absent keys are then sent to slot 0, which
+stays in the processor's cache. A plain uint16 pilot turns no key away.
 """
 
 import numpy as np
@@ -13,7 +18,8 @@ from mtframe.values.ragged import Array
 
 KEYS_PER_BUCKET = 3
 LOAD = 0.88
-PILOTS = 1 << 16
+PILOT_BITS = 16
+PILOTS = 1 << PILOT_BITS
 HALF = np.uint64(32)
 
 
@@ -34,8 +40,31 @@ def _piloted(key: int, pilot: int, size: int) -> np.uint64:
 
 
 @inner
+def _marks(key: int) -> int:
+    """The key's two bits of a filter."""
+    byte = np.int64((np.uint64(key) * SCRAMBLE) >> np.uint64(56))
+    return (PILOTS << (byte >> 4)) | (PILOTS << (byte & 15))  # type: ignore[return-value]
+
+
+@inner
 def slot_of(key: int, pilots: Array, size: int) -> np.uint64:
-    return _piloted(key, pilots[_bucket(key, len(pilots))], size)
+    pilot = np.int64(pilots[_bucket(key, len(pilots))])
+    may_be_there = pilot & _marks(key) == 0
+    # A product, since a branch here could not be predicted.
+    return _piloted(key, pilot & (PILOTS - 1), size) * np.uint64(may_be_there)
+
+
+def with_filters(pilots: Array, keys: Array) -> Array:
+    """The uint32 pilots that turn away most keys but these."""
+    filtered = pilots | np.uint32((PILOTS - 1) << PILOT_BITS)
+    _admit(keys, filtered)
+    return filtered
+
+
+@lean_kernel
+def _admit(keys: Array, pilots: Array) -> None:
+    for row in range(len(keys)):
+        pilots[_bucket(keys[row], len(pilots))] &= ~_marks(keys[row])
 
 
 def find_pilots(keys: Array) -> tuple[Array, int]:

@@ -16,6 +16,7 @@ import numpy as np
 from mtframe import COPIED, Options, Phrase, StatefulFeature
 from mtframe.kit.kernel import inner
 from mtframe.kit.ngram.automaton import BLANK_STATE, Automaton, score_end, step
+from mtframe_plugins._busy_automaton import BusyAutomaton
 
 from .cepts import NOWHERE, Pairs, Steps, number
 from .model import SequenceModel
@@ -78,6 +79,7 @@ class SequenceScorer(StatefulFeature):
     def __init__(self, model: SequenceModel, marks_copies: bool) -> None:
         self.model = model
         self.automaton = model.automaton
+        self._busy = BusyAutomaton(self.automaton)
         self.marks_copies = marks_copies
         self.start_state = self.automaton.start_state << 32
 
@@ -90,7 +92,7 @@ class SequenceScorer(StatefulFeature):
         number(self.model.inventory, steps.operations)
         if self.marks_copies:
             steps.operations[steps.bounds[np.flatnonzero(options.table == COPIED)]] = GENERATE_IDENTICAL
-        return {"steps": steps}
+        return {"steps": steps, "automaton": self._busy.for_batch(options)}
 
     def extend(self, state: int, phrase: Phrase) -> tuple[int, tuple[float, float, float, float]]:
         return _follow(self.automaton, self.steps, state, phrase.row, phrase.start)
