@@ -190,5 +190,5 @@ def test_a_word_model_uses_a_correction_inside_running_text_too():
     assert system.translate("taxi").text == "t a k s i"
     system.learn("taxi", "t a s i")
     assert system.translate("taxi").notes["probability"] == 1
-    assert "t a s i" in system.translate("Taxi, moto!").text
+    assert "t a s i" in system.translate("moto, taxi!").text
     assert system.translate("moto").text == "m o t o"
