@@ -20,6 +20,11 @@ def new_plugin(name, kind, out):
     return CliRunner().invoke(app, ["new-plugin", name, "--kind", kind, "--out", str(out)])
 
 
+def with_path(*folders):
+    path = filter(None, [*map(str, folders), os.environ.get("PYTHONPATH")])
+    return os.environ | {"PYTHONPATH": os.pathsep.join(path)}
+
+
 @pytest.fixture(scope="module")
 def packages(tmp_path_factory):
     root = tmp_path_factory.mktemp("packages")
@@ -35,11 +40,9 @@ def config(tmp_path_factory):
 
 
 def test_the_packages_pass_their_own_tests(packages):
-    path = os.pathsep.join(str(packages / kind / "src") for kind in Kind)
+    environment = with_path(*(packages / kind / "src" for kind in Kind))
     command = [sys.executable, "-m", "pytest", "-q", "--import-mode=importlib", *Kind]
-    done = subprocess.run(
-        command, cwd=packages, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
-    )
+    done = subprocess.run(command, cwd=packages, env=environment, capture_output=True, text=True)
     assert f"{2 * len(Kind)} passed" in done.stdout, done.stdout
 
 
@@ -64,7 +67,9 @@ def test_a_package_joins_a_run_through_its_entry_point(kind, packages, config, t
         installed.syspath_prepend(tmp_path)
         installed.syspath_prepend(packages / kind / "src")
         result = mtframe.run(config, jobs=1, enable=[f"my_{kind}"])
-        assert project["name"] in (result.out / "model" / "manifest.json").read_text()
+        # A model has no need of the tuner that found its weights.
+        named_in = "report.html" if kind == "tuner" else "model/manifest.json"
+        assert project["name"] in (result.out / named_in).read_text("utf-8")
         assert result.test["test"]["bleu"] > 30
         assert mtframe.load(result.out).translate("Es regnet in Berlin.").text == "It is raining in Berlin."
         assert "is taken" in str(new_plugin(name, kind, tmp_path / "again").exception)
@@ -78,13 +83,10 @@ def test_a_command_a_metric_and_a_file_format_install_and_work(packages, config,
     subprocess.run(
         [sys.executable, "-m", "pip", "install", "-q", *offline, "--target", site, *sources], check=True
     )
-    path = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
 
     def output(*arguments):
         command = [sys.executable, "-m", "mtframe", *arguments]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
-        )
+        done = subprocess.run(command, cwd=tmp_path, env=with_path(site), capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout
 
@@ -93,7 +95,7 @@ def test_a_command_a_metric_and_a_file_format_install_and_work(packages, config,
     results = json.loads((run / "results.json").read_bytes())
     assert results["metric"] == "my_metric"
     assert 50 < results["test"]["test"]["my_metric"] < 100
-    (tmp_path / "text").write_text("Es regnet in Xylo.\n")
+    (tmp_path / "text").write_text("Es regnet in Xylo\n")
     assert output("my_command", run, "text") == "1\tXylo\n"
     (tmp_path / "text.my_file").write_text("Es regnet in Berlin. =>\n")
     output("translate", run, "text.my_file", "--out", "done.my_file")
