@@ -16,7 +16,7 @@ class Accelerator(NamedTuple):
 
 
 def without_accelerator(text: str, is_word: Callable[[str], bool]) -> tuple[str, Accelerator | None]:
-    """A string has one at most. `R&D` and `user_name` have none, since `RD` and `username` are no words here."""
+    """A string has one at most. `R&D` has none, since `RD` is no word, and `user_name` none, being two words."""
     if "&" not in text and "_" not in text:
         return text, None
     if appended := _APPENDED.search(text):
@@ -34,4 +34,7 @@ def _is_accelerator(match: re.Match[str], is_word: Callable[[str], bool]) -> boo
     before, mark, after = match.groups()
     if mark == "&":
         return not before or (not match[0].isupper() and (after.islower() or is_word(before + after)))
+    is_identifier = before.islower() and all(len(part) > 2 and is_word(part) for part in (before, after))
+    if is_identifier:
+        return False
     return (not before and after.istitle()) or is_word(before + after)

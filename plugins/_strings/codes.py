@@ -19,14 +19,20 @@ _VALUE = r"[A-Za-z0-9_%+/:-]*+(?:\.[A-Za-z0-9]++)*+"
 _QUOTED = re.compile(
     r"``[^`\n]{1,200}+``|`[^`\s](?:[^`\n]{0,200}+(?<! ))`(?!`)"
     r"|<(code|kbd|samp|tt)>[^<\n]{1,200}+</\1>"
-    r"|\{\{/?\w++\}\}|%%"
+    r"|\{\{/?\w++\}\}|%%|#\{[\w.]++\}|(?<![\w%])%[A-Za-z_]{3,40}+%(?![\w(])"
     r"|%(?:\([\w.-]++\)|\d\d?\$)[-+#0' ]{0,3}\d{0,3}(?:\.\d\d?)?(?:hh?|ll?|[jztL])?[A-Za-z]"
+)
+# Markdown's links and emphasis. The groups are the codes, and what they enclose is text.
+_ENCLOSING = (
+    re.compile(r"(!?\[)[^\[\]\n]{1,200}+(\]\([^\s()]{1,500}+\))"),
+    re.compile(r"(?<![\w*])(\*{1,3}+)(?=\w)[^*\n]{1,200}+(?<!\s)(\1)(?![\w*])"),
+    re.compile(r"(?<!\w)(_)(?=[^\W_])[^_\n]{1,200}+(?<!\s)(_)(?!\w)"),
 )
 _ANYWHERE = (
     r"\[X\d++X\]",  # Weblate's stand-in for a placeholder
     r"\[/?(?:b|i|u|s|url|code|color|size|quote)(?:=[^\s\]]{1,200}+)?\]",
-    rf"\${_NAME}\$|\$\({_NAME}\)",
-    r"(?<!\d)%(?:[-+#0]?\*?\d{0,3}(?:\.[\d*]\d?)?(?:hh?|ll?|[jztL])?[A-Za-z]|L\d)(?![a-z])",
+    rf"\${_NAME}\$|\$t?\([\w.:-]++\)|\[\[[\w.-]++\]\]|&&",
+    r"(?<!\d)%(?:L\d|[-+#0]?\*?\d{0,3}(?:\.[\d*]\d?)?(?:hh?|ll?|[jztL])?[A-Za-z])(?![a-z])",
     r"\{\{|\}\}",
 )
 _AS_A_WORD = (
@@ -34,9 +40,11 @@ _AS_A_WORD = (
     rf"\\\\(?:{_FOLDER}\\)++(?:{_FILE})?",
     rf"(?:~|\.\.?)?/(?=[A-Za-z_.])(?:{_FOLDER}/)*+(?:{_FILE})?(?<=[\w/*])(?<!\s/)",
     rf"(?:{_FOLDER}/)++[\w*-]++(?:\.[a-z][a-z0-9]{{0,7}}+)++",
-    r"\*\.[A-Za-z0-9]++",
+    rf"(?:[a-z0-9-]++\.)++[a-z]{{2,}}+/(?:{_FOLDER}/)*+(?:{_FILE})?",
+    r"\*\.[A-Za-z0-9]++|__[A-Za-z0-9]++(?:_[A-Za-z0-9]++)*+__(?:\.[a-z]++)?",
     rf"\??{_NAME}=(?=\w){_VALUE}(?:&{_NAME}={_VALUE})*+",
-    rf"\$(?![A-Z]{{1,2}}\b){_NAME}|[:@]{_NAME}(?:[.-]\w++)*+",
+    rf"\$(?![A-Z]{{1,2}}\b){_NAME}|[:@#]{_NAME}(?:[.-]\w++)*+",
+    r"[A-Z]{1,2}&[A-Z](?![0-9])",  # an abbreviation, which would else be cut into letters
     r"--[a-z][a-z0-9-]*+(?:=\w++)?",
     rf"{_NAME}(?:(?:\.|::){_NAME})*+\(\)",
     rf"(?:{_MODIFIER}\+)++(?:[A-Za-z0-9]++|[^\s\w])",
@@ -47,9 +55,10 @@ _CODE = re.compile("|".join([*_ANYWHERE, f"{_WORD_START}(?:{'|'.join(_AS_A_WORD)
 _MEASURE = r"""\d++(?:\.\d++)?['"′″](?:\d++["″])?"""
 _FEET = re.compile(rf"(?<![\w.]){_MEASURE}(?: ?[x×] ?{_MEASURE})*+(?!\w)")
 _OPENS_QUOTE = re.compile(r"""(?<!\w)['"]\w|[„‚“‘]""")
-_HINT = re.compile(r"""[`<{}%$\[\\/*=:@+&'"′″]|--|\(\)|www\.""")
+_HINT = re.compile(r"""[`<{}%$\[\\/*=:@+&#_'"′″]|--|\(\)|www\.""")
 # printf and str.format fill these in the order in which they stand.
 _UNNUMBERED = re.compile(r"%[-+#0-9.*]*+[a-zA-Z]{0,2}[A-Za-z@]|\{(?:[:!][^{}]*+)?\}")
+_COUNT = re.compile(r"\A#\Z|%(?:\(\w+\))?[-+#$.\dlz]*+[diuf]|:[.,\d]*+[df]\}|(?i:count|num|total|\bn\b)")
 
 
 class Span(NamedTuple):
@@ -62,6 +71,9 @@ def code_spans(text: str) -> list[Span]:
     if not _HINT.search(text):
         return []
     spans = [Span(*match.span()) for match in _QUOTED.finditer(text)]
+    for pattern in _ENCLOSING:
+        found = pattern.finditer(_blanked(text, spans, "x"))
+        spans += [Span(*match.span(group)) for match in found for group in (1, 2)]
     spans += [Span(*span) for span in markup_spans(_blanked(text, spans))]
     spans += [Span(*match.span()) for match in _CODE.finditer(_blanked(text, spans))]
     rest = _blanked(text, spans)
@@ -84,11 +96,16 @@ def is_unnumbered(code: str) -> bool:
     return _UNNUMBERED.fullmatch(code) is not None
 
 
-def _blanked(text: str, spans: list[Span]) -> str:
+def is_count(code: str) -> bool:
+    """Whether the placeholder seems to stand for a number, to which the words around it may agree."""
+    return _COUNT.search(code) is not None
+
+
+def _blanked(text: str, spans: list[Span], blank: str = ")") -> str:
     """With a character that starts no code in place of each of theirs, so that positions stay."""
     characters = list(text)
     for start, end in spans:
-        characters[start:end] = ")" * (end - start)
+        characters[start:end] = blank * (end - start)
     return "".join(characters)
 
 

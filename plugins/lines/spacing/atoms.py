@@ -34,7 +34,7 @@ def atoms(text: str) -> list[Atom]:
     done = 0
     for start, end in markup_spans(text):
         found += _plain_atoms(text, done, start)
-        kind = "</>" if text.startswith("</", start) else "<>" if text[start] == "<" else "{}"
+        kind = _kind_of_markup(text[start:end])
         found.append(Atom(start, end, kind, kind, False, True))
         done = end
     found += _plain_atoms(text, done, len(text))
@@ -44,6 +44,13 @@ def atoms(text: str) -> list[Atom]:
             for place in places[1::2]:
                 found[place] = found[place]._replace(shape=f"/{quote}")
     return found
+
+
+def _kind_of_markup(markup: str) -> str:
+    """A tag that closes itself stands for something, as a placeholder does."""
+    if not markup.startswith("<") or markup.endswith("/>"):
+        return "{}"
+    return "</>" if markup.startswith("</") else "<>"
 
 
 def _plain_atoms(text: str, start: int, end: int) -> list[Atom]:

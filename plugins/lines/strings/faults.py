@@ -8,13 +8,21 @@ from typing import NamedTuple
 from mtframe import Translation
 from mtframe.kit.markup import split_markup
 
+from .habits import Habits
 from .numbers import NUMBER, follower, values
 from .pieces import Piece
-from .punctuation import QUOTE_MARKS, ending, quotations, quote_mark_count
+from .punctuation import (
+    INVERTED,
+    QUOTE_MARKS,
+    WORDLESS_ENDINGS,
+    ending,
+    has_stray_marks,
+    quotations,
+    quote_mark_count,
+)
 
 # A stray one of these would be read as the start of a placeholder.
 FORMAT_SIGNS = "%{}"
-_WORDLESS_ENDINGS = frozenset(":?!…：？！؟")
 
 
 class Faults(NamedTuple):
@@ -24,6 +32,7 @@ class Faults(NamedTuple):
     numbers: bool
     quotes: bool
     ending: bool
+    stray_marks: bool
 
 
 def faults(piece: Piece, translation: Translation) -> Faults:
@@ -35,7 +44,9 @@ def faults(piece: Piece, translation: Translation) -> Faults:
         _breaks_codes(piece, source, target),
         _changes_numbers(source_text, target_text, piece.habits.units, translation),
         _moves_quotes(source_text, target_text, translation),
-        _ending_brings_words(source_text, piece, translation),
+        (piece.peeled is None and _changes_ending(source_text, target_text, piece.habits))
+        or _ending_brings_words(source_text, piece.habits, translation),
+        has_stray_marks(target_text) and not has_stray_marks(source_text),
     )
 
 
@@ -112,14 +123,22 @@ def _quoted(words: Sequence[str]) -> list[int]:
     return [count % 2 for count in accumulate(map(int, marks))]
 
 
-def _ending_brings_words(source: str, piece: Piece, translation: Translation) -> bool:
-    """Also whether the mark was lost or moved, unless the translators drop it too."""
+def _changes_ending(source: str, target: str, habits: Habits) -> bool:
+    """Whether the last mark was lost, moved or added, unless the translators do that too."""
     mark = ending(source).strip()
-    if not mark or _WORDLESS_ENDINGS.isdisjoint(mark):
-        return False
-    if piece.habits.endings.get(mark, mark) and not ending(translation.text):
+    if mark in habits.inverted and INVERTED[mark] not in target:
         return True
-    particle = piece.habits.particles.get(mark)
+    is_expected = bool(mark and habits.endings.get(mark, mark))
+    if mark in habits.steady_endings:
+        return bool(ending(target)) != is_expected
+    return mark in WORDLESS_ENDINGS and is_expected and not ending(target)
+
+
+def _ending_brings_words(source: str, habits: Habits, translation: Translation) -> bool:
+    mark = ending(source).strip()
+    if mark not in WORDLESS_ENDINGS:
+        return False
+    particle = habits.particles.get(mark)
     for phrase in translation.phrases:
         if phrase["source_span"][1] == len(translation.source_words) and not _is_word(phrase["source"]):
             letters = "".join(filter(str.isalnum, phrase["target"]))

@@ -12,9 +12,11 @@ from mtframe.kit.markup import split_markup
 from mtframe.kit.storage import unreadable
 
 from .numbers import NUMBER, follower, separators, values
-from .punctuation import ending, quotations
+from .punctuation import INVERTED, ending, quotations
 
-STAND_INS = 8
+STAND_INS = 12
+# A habit that holds this often is a rule.
+STEADY = 0.9
 # The examples that it takes to excuse what would else be a fault.
 ENOUGH = 5
 _MODEL = "habits.json"
@@ -28,6 +30,8 @@ Pairs = Sequence[tuple[str, str]]
 class Habits:
     languages: Sequence[str]
     endings: dict[str, str]  # for the source's last mark, the target's, with any space before it
+    steady_endings: list[str]  # the source's last marks that always get one, and "" if none never does
+    inverted: list[str]  # those that also open the sentence, upside down
     particles: dict[str, str]  # for the same, a word that goes with it, as か does with a question mark
     openers: dict[str, str]  # for the source's opening quotation mark, the target's two, with their spaces
     closers: dict[str, str]
@@ -48,10 +52,13 @@ class Habits:
         changes = _majorities(_number_changes(pairs), ENOUGH)
         endings = _majorities((ending(source).strip(), ending(target)) for source, target in pairs)
         endings.pop("", None)
+        particles = _majorities(_last_words(pairs), ENOUGH)
         return Habits(
             languages=list(languages),
             endings=endings,
-            particles=_majorities(_last_words(pairs), ENOUGH),
+            steady_endings=_steady_endings(pairs),
+            inverted=sorted(mark for mark, opener in _majorities(_inversions(pairs)).items() if opener),
+            particles={mark: word for mark, word in particles.items() if word},
             openers=openers,
             closers={source: closers.get(opener, opener) for source, opener in openers.items()},
             separators=_majorities(_separators(pairs)),
@@ -81,6 +88,22 @@ def _majorities(observations: Iterable[tuple[str, str]], least: int = 1) -> dict
         if count >= max(least, seen.total() / 3):
             majorities[key] = value
     return majorities
+
+
+def _steady_endings(pairs: Pairs) -> list[str]:
+    seen: Counter[str] = Counter()
+    matched: Counter[str] = Counter()
+    for source, target in pairs:
+        mark = ending(source).strip()
+        seen[mark] += 1
+        matched[mark] += bool(mark) == bool(ending(target))
+    return sorted(mark for mark, count in seen.items() if matched[mark] >= max(ENOUGH, STEADY * count))
+
+
+def _inversions(pairs: Pairs) -> Iterator[tuple[str, str]]:
+    for source, target in pairs:
+        if (mark := ending(source).strip()) in INVERTED:
+            yield mark, INVERTED[mark] if INVERTED[mark] in target else ""
 
 
 def _last_words(pairs: Pairs) -> Iterator[tuple[str, str]]:

@@ -9,16 +9,16 @@ from mtframe_plugins._strings.letter_case import upper
 
 from .accelerators import with_accelerator
 from .capitals import WORD, plain_forms
-from .frames import WRAP, Code, Frame, Rendering, Run
+from .frames import WRAP, Frame, Rendering, Run
 from .habits import Habits
-from .masks import Masks, joined_codes
+from .masks import Masks
 from .numbers import NUMBER, follower, reformatted
-from .punctuation import ending, quotations
+from .punctuation import INVERTED, WORDLESS_ENDINGS, ending, quotations
 
-# After so few words, a colon or an ellipsis marks a label, whose words are those that it has without.
-LABEL_WORDS = 3
-_LABEL_ENDINGS = frozenset({":", "：", "...", "…"})
-_STOPS = frozenset(".。।")
+# After so few words, each of these marks ends a label, whose words are those that it has without the mark.
+_LABEL_WORDS = {":": 3, "：": 3, "...": 3, "…": 3, "?": 1, "!": 1}
+_IDENTIFIER = re.compile(r"(?<![\w.'’-])[a-z][A-Za-z0-9]++(?:[._][A-Za-z][A-Za-z0-9]++)++(?![\w'’-])")
+_SENTENCE_START = re.compile(r"\A|(?<=[.!?] )")
 # With the stop of an ordinal, as in `21. oder 22. November`.
 _NUMBER_OR_ORDINAL = re.compile(rf"{NUMBER.pattern}(?:(?<!\d{{3}})\.(?= \w))?")
 
@@ -33,15 +33,15 @@ class Piece:
         self.habits = habits
         self._segment = segment
         self._known = known
-        items = joined_codes(run.items)
-        codes = [item.text for item in items if isinstance(item, Code)]
-        self.masks = Masks(codes, habits.stand_ins, known, strict)
-        self.text = "".join(item if isinstance(item, str) else self.masks.of_code(item) for item in items)
+        self.masks = Masks(segment.text, habits.stand_ins, known, strict)
+        self.text = self.masks.masked(run.items)
         self._before = ""
+        self.peeled: str | None = None  # the last mark, if it is put back after translating; "" for none
         self._after = ""
         self._wraps = [(match.start() / len(self.text), match[0]) for match in WRAP.finditer(self.text)]
         self.text = WRAP.sub(" ", self.text)
         self._take_accelerator()
+        self.text = self._outside_masks(self.text, self._with_identifiers_hidden)
         self._is_shouted = False
         self.has_words = bool(self._words())
         if self.has_words:
@@ -61,6 +61,8 @@ class Piece:
     def rendered(self, translation: Translation) -> Rendering:
         """The translation must hold each mask's token as often as `text` does."""
         text = self._outside_masks(translation.text, self._with_numbers_formatted, translation.terms)
+        if self.peeled is not None:
+            text = self._ready_for_mark(text, self.peeled)
         if self._is_shouted:
             language = self.habits.languages[1]
             text = self._outside_masks(text, lambda part: upper(part, language), translation.terms)
@@ -105,10 +107,22 @@ class Piece:
             self.text = self.text[opener.stop : closer.start]
         last = ending(self.masks.split(self.text)[-1])
         mark = last.strip()
-        is_label = mark in _LABEL_ENDINGS and len(self._words()) <= LABEL_WORDS
-        if mark and mark not in _STOPS and (strict or is_label):
-            self.text = self.text.removesuffix(last)
-            self._after = (self.habits.endings.get(mark) or last) + self._after
+        is_label = len(self._words()) <= _LABEL_WORDS.get(mark, 0) and mark not in self.habits.particles
+        if is_label or (strict and (mark in WORDLESS_ENDINGS or mark in self.habits.steady_endings)):
+            self.peeled = mark
+            self.text = self.text.removesuffix(last).replace(INVERTED.get(mark, ""), "")
+            self._after = (mark and (self.habits.endings.get(mark) or last)) + self._after
+
+    def _ready_for_mark(self, text: str, mark: str) -> str:
+        """Without a last mark of its own, and with the `¿` that goes with this one in Spanish."""
+        own = ending(self.masks.split(text)[-1])
+        # Before another mark, a stop belongs to an abbreviation.
+        if own != "." or mark in ("", "."):
+            text = text.removesuffix(own) or text
+        if mark in self.habits.inverted and INVERTED[mark] not in text:
+            start = [match.start() for match in _SENTENCE_START.finditer(text)][-1]
+            text = text[:start] + INVERTED[mark] + text[start:]
+        return text
 
     def _quote_marks(self, opener: str, closer: str) -> tuple[str, str]:
         mark = opener.strip()
@@ -131,11 +145,17 @@ class Piece:
             hidden = self.masks.of_tag(first, closes=False) + inside + self.masks.of_tag(second, closes=True)
             self.text = self.text[: opener.start] + hidden + self.text[closer.stop :]
 
+    def _with_identifiers_hidden(self, text: str) -> str:
+        """`setup.py` would be copied anyway, but must not get a capital."""
+        return _IDENTIFIER.sub(
+            lambda name: name[0] if name[0] in self._known else self.masks.of_text(name[0]), text
+        )
+
     def _with_numbers_hidden(self, text: str) -> str:
         def hidden(number: re.Match[str]) -> str:
             if follower(number) in self.habits.units:
                 return number[0]
-            return self.masks.of_text(reformatted(number[0], self.habits.separators))
+            return self.masks.of_text(reformatted(number[0], self.habits.separators), counts=True)
 
         return _NUMBER_OR_ORDINAL.sub(hidden, text)
 

@@ -1,13 +1,17 @@
-"""Quotation marks, and the mark that ends a string."""
+"""Quotation marks, brackets, and the mark that ends a string."""
 
 import re
 from typing import NamedTuple
 
 QUOTE_MARKS = frozenset('"“”„«»「」『』')
+WORDLESS_ENDINGS = frozenset([*":?!…：？！؟", "...", "?!", "!!", "!!!"])
+INVERTED = {"?": "¿", "!": "¡"}
 _CLOSERS = {'"': '"', "“": "”", "„": '“”"', "”": "”", "«": "»", "»": "«", "「": "」", "『": "』"}
 # Between two letters, a straight one is part of the word, as in Hebrew.
 _QUOTE_MARK = re.compile(r'[“”„«»「」『』]|(?<![A-Za-zÀ-\u1fff])"|"(?![A-Za-zÀ-\u1fff])')
 _ENDING = re.compile(r"\s?(?:\.\.\.|[:?!…：？！؟]{1,3}|[.。।])\Z")
+_BRACKET = re.compile(r"[()\[\]（）]")
+_STRAY_COMMA = re.compile(r"\A[,、]|[,、] ?(?:[,、.。:?!)]|\Z)")
 
 
 class Quotation(NamedTuple):
@@ -36,6 +40,16 @@ def quotations(text: str) -> list[Quotation]:
                 found.append(Quotation(slice(opener.start(), start), slice(end, mark.end())))
             opener = None
     return found
+
+
+def has_stray_marks(text: str) -> bool:
+    """A bracket without its partner, or a comma without words before or after it."""
+    depth = 0
+    for bracket in _BRACKET.findall(text):
+        depth += 1 if bracket in "([（" else -1
+        if depth < 0:
+            return True
+    return depth > 0 or _STRAY_COMMA.search(text) is not None
 
 
 def ending(text: str) -> str:
