@@ -1,6 +1,7 @@
 """Finding plugins: by entry point, or in local files. One that fails spoils nothing until it is asked for."""
 
 import importlib.metadata
+import importlib.util
 import logging
 from collections.abc import Iterable
 from pathlib import Path
@@ -55,7 +56,10 @@ class Registry:
         )
 
     def of_kind(self, kind: Kind) -> list[PluginClass]:
-        found = [each for each in self.plugin_classes() if each.kind is kind]
+        for origin, point in list(self._unloaded):
+            if origin != BUILT_IN or _may_have_hook(point, kind.hook):
+                self._load_entry_points(point.name)
+        found = [each for _, each in sorted(self._classes.items()) if each.kind is kind]
         displaced = [each for each in self._displaced.values() if each.kind is kind]
         return [*found, *(each for each in displaced if self._classes.get(each.name) not in found)]
 
@@ -174,6 +178,15 @@ class Registry:
             if holder.origin != BUILT_IN:
                 self._classes.pop(plugin_class.name, None)
             raise PluginError(_taken(holder))
+
+
+def _may_have_hook(point: importlib.metadata.EntryPoint, hook: str) -> bool:
+    """By a built-in module's text, since importing them all would be a quarter of the wait for a first line."""
+    try:
+        text = Path(importlib.util.find_spec(point.module).origin).read_text("utf-8")  # type: ignore[union-attr,arg-type]
+    except Exception:
+        return True  # loading it will say what is wrong
+    return hook in text or "@hookimpl" not in text
 
 
 def _taken(holder: PluginClass) -> str:
