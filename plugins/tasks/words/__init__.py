@@ -47,13 +47,14 @@ class Words(Task):
         from_symbols = are_symbols(sources)
         to_symbols = are_symbols(targets)
         distinct = set(sample.pairs)
+        # Where pairs repeat, the lines are running words, and each has the one answer that its context gave it.
+        is_lexicon = len(distinct) >= 0.8 * len(sample.pairs)
         settings["data"] |= {
             "tokenize": {
                 "source": "none" if from_symbols else "letters",
                 "target": "none" if to_symbols else "letters",
             },
-            # Where pairs repeat, the lines are running words, and each has the one answer that its context gave it.
-            "alternatives": len(distinct) >= 0.8 * len(sample.pairs),
+            "alternatives": is_lexicon,
         }
         unchanged = sum(source == target for source, target in distinct)
         settings["text"]["known_letters"]["keep"] = not to_symbols and unchanged > 0.1 * len(distinct)
@@ -61,12 +62,7 @@ class Words(Task):
         if set(sample.config.get("tables", ())) - {"letter_context"}:
             # Beside another table, this score has a longer name.
             del settings["tune"]["weights"]["phrase_scores.context"]
-        new_words = {source for source, _ in sample.tuning_pairs} - set(sources)
-        if (
-            preset != "fast"
-            and len(new_words) < SMALL_TUNING_SET
-            and 10 * FOLDS <= len(distinct) < _SMALL_CORPUS
-        ):
+        if preset != "fast" and _needs_folds(sample):
             settings["tune"]["folds"] = FOLDS
         return settings
 
@@ -74,6 +70,11 @@ class Words(Task):
         from .findings import findings
 
         return findings(tested)
+
+
+def _needs_folds(sample: Sample) -> bool:
+    new_words = {source for source, _ in sample.tuning_pairs} - {source for source, _ in sample.pairs}
+    return len(new_words) < SMALL_TUNING_SET and 10 * FOLDS <= len(set(sample.pairs)) < _SMALL_CORPUS
 
 
 def _sides(sample: Sample) -> tuple[list[str], list[str]]:

@@ -44,6 +44,12 @@ def test_a_side_of_symbols_is_not_split_further():
     assert settings["data"]["tokenize"] == {"source": "letters", "target": "none"}
 
 
+@pytest.mark.parametrize(("repeats", "is_lexicon"), [(1, True), (3, False)])
+def test_running_words_have_one_right_answer(repeats, is_lexicon):
+    settings = Words().settings("default", sample(lexicon_of(KNOWN) * repeats))
+    assert settings["data"]["alternatives"] == is_lexicon
+
+
 @pytest.mark.parametrize(("preset", "folds"), [("fast", None), ("default", 3)])
 def test_a_small_tuning_set_is_helped_by_cross_validation(preset, folds):
     assert Words().settings(preset, sample(lexicon_of(KNOWN)))["tune"].get("folds") == folds
