@@ -61,7 +61,7 @@ OPTIONS = {
     "transducer": {"members": 1, "units": 8, "effort": 0.01},
 }
 # These have tests of their own, since they need an extra.
-WITH_EXTRAS = {"charniak", "neural_lm"}
+WITH_EXTRAS = {"charniak", "neural_lm", "pretrained"}
 
 
 def test_every_built_in_plugin_imports():
