@@ -49,7 +49,7 @@ class InputSettings(NamedTuple):
 
     def parse(self, line: str) -> Marked:
         """The words keep all their factors."""
-        marked = Marked(line.split(), [], [], []) if self.xml == "pass-through" else parse_markup(line)
+        marked = Marked(line.split(), [], []) if self.xml == "pass-through" else parse_markup(line)
         if self.walls_at_punctuation:
             for place, word in enumerate(marked.words):
                 # As in Moses, the first word is never walled off.

@@ -27,7 +27,7 @@ class Marked(NamedTuple):
     words: list[str]
     suggestions: list[Suggestion]
     walls: list[int]  # the words that nothing before them may be reordered across
-    zones: list[tuple[int, int]]  # the spans whose words are translated in a row
+    zones: tuple[tuple[int, int], ...] = ()  # the spans whose words are translated in a row
 
 
 def parse_markup(line: str) -> Marked:
@@ -38,7 +38,8 @@ def parse_markup(line: str) -> Marked:
 
 
 def _parse(line: str) -> Marked:
-    marked = Marked([], [], [], [])
+    marked = Marked([], [], [])
+    zones: list[tuple[int, int]] = []
     if line.rfind("<") > line.rfind(">"):
         raise ValueError("a '<' opens no tag. Write it as &lt;.")
     opened: list[tuple[str, str, int]] = []
@@ -57,19 +58,19 @@ def _parse(line: str) -> Marked:
         if tag.startswith("/") or tag.endswith("/"):
             if not opened or opened[-1][0] != name:
                 raise ValueError(f"</{name}> closes no <{name}>. Close tags in the reverse of their order.")
-            _add(marked, *opened.pop())
+            _add(marked, zones, *opened.pop())
     if opened:
         raise ValueError(f"<{opened[-1][0]}> is not closed. Close it.")
-    if any(span[1] > len(marked.words) for span in (*marked.suggestions, *marked.zones)):
+    if any(span[1] > len(marked.words) for span in (*marked.suggestions, *zones)):
         raise ValueError("a span ends after the last word. Count from 0.")
-    if len(marked.zones) > _MAX_ZONES:
+    if len(zones) > _MAX_ZONES:
         raise ValueError(f"there are over {_MAX_ZONES} zones. Split the line.")
-    if any(left[0] < right[0] < left[1] < right[1] for left, right in permutations(marked.zones, 2)):
+    if any(left[0] < right[0] < left[1] < right[1] for left, right in permutations(zones, 2)):
         raise ValueError("two zones overlap. Put one wholly inside the other, or beside it.")
-    return marked
+    return marked._replace(zones=tuple(zones))
 
 
-def _add(marked: Marked, name: str, text: str, start: int) -> None:
+def _add(marked: Marked, zones: list[tuple[int, int]], name: str, text: str, start: int) -> None:
     attributes = dict(_ATTRIBUTE.findall(text))
     end = len(marked.words)
     if attributes.get("span") and name != "wall":
@@ -82,7 +83,7 @@ def _add(marked: Marked, name: str, text: str, start: int) -> None:
         return
     if name == "zone":
         if start < end:
-            marked.zones.append((start, end))
+            zones.append((start, end))
         return
     given = [attributes[key] for key in ("translation", "english") if attributes.get(key)]
     targets = [target.split() for value in given for target in value.split("||")]

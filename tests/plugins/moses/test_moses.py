@@ -164,7 +164,7 @@ def test_markup():
     line = 'a<x translation="p q||r" prob="0.8||0.2">b <y english="s">c</y></x> <wall /> d'
     line += '<z span="0" translation="t"/>'
     suggestions = [(2, 3, ["s"], 1), (1, 3, ["p", "q"], 0.8), (1, 3, ["r"], 0.2), (0, 1, ["t"], 1)]
-    assert parse_markup(line) == Marked(list("abcd"), [Suggestion(*each) for each in suggestions], [3], [])
+    assert parse_markup(line) == Marked(list("abcd"), [Suggestion(*each) for each in suggestions], [3])
 
 
 @pytest.mark.parametrize(
