@@ -1,6 +1,7 @@
 """Tables as a model's folder holds them: the same numbers, each in as few bits as its column needs.
 
 rows          PackedRows: a matrix of narrow integers
+floats        PackedFloats: a matrix of logarithms
 key_map       KeyMap: from a fingerprint to a number
 phrase_table  PackedTable: a `PhraseIndex`
 pair_scores   PackedPairScores: a `PairScores`

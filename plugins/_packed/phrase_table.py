@@ -14,7 +14,6 @@ import numpy as np
 
 from mtframe import Array, Entries, Spans, Text, Workers
 from mtframe.engine import ranges
-from mtframe.kit import spill
 from mtframe.kit.phrases import SCORE_NAMES
 from mtframe.kit.phrases.fingerprints import ABSENT, SLOT, Slices
 from mtframe.kit.phrases.index import IndexArrays, PhraseIndex, PhrasePairs, read_description
@@ -22,6 +21,7 @@ from mtframe.kit.phrases.numbering import number_rows
 from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies
 from mtframe.kit.storage import load_array, require, require_indices, save_array
 
+from .floats import PackedFloats
 from .key_map import KeyMap
 from .rows import PackedRows
 
@@ -57,9 +57,7 @@ def _save_scores(folder: Path, arrays: IndexArrays, workers: Workers) -> None:
     PackedRows.of([row_of_entry], workers).save(folder, "statistics")
     save_array(folder, "shared_scores", shared_scores(examples))
     save_array(folder, "shared_counts", arrays.counts[examples])
-    lexical = spill.zeros((len(arrays.entries), 2), np.float32, workers)
-    lexical[:] = arrays.scores[:, _LEXICAL]
-    save_array(folder, "lexical", lexical)
+    PackedFloats.of(arrays.scores[:, _LEXICAL], workers).save(folder, "lexical")
 
 
 def load_table(folder: Path) -> "PackedTable | PhraseIndex":
@@ -78,12 +76,12 @@ class PackedTable:
         self._statistics = PackedRows.load(folder, "statistics", 1)
         self._shared_scores = load_array(folder, "shared_scores", np.float32, 2)
         self._shared_counts = load_array(folder, "shared_counts", np.int32, 2)
-        self._lexical = load_array(folder, "lexical", np.float32, 2)
+        self._lexical = PackedFloats.load(folder, "lexical", 2)
         self._empty = self._without_entries()
         agree = (
             self._first_entry.rows == self._sources.rows + 1
             and self._statistics.rows == len(self)
-            and self._lexical.shape == (len(self), 2)
+            and self._lexical.codes.rows == len(self)
             and self._shared_counts.shape == (len(self._shared_scores), 2)
             and self._shared_scores.shape[1] == len(self.score_names) >= len(SCORE_NAMES)
             and self._empty.arrays.links.shape[1] == 2
@@ -127,7 +125,7 @@ class PackedTable:
         statistics = self._statistics.take(rows.values)[:, 0]
         require_indices(statistics, len(self._shared_scores), self.folder)
         scores = self._shared_scores.take(statistics, axis=0)
-        scores[:, _LEXICAL] = self._lexical.take(rows.values, axis=0)
+        scores[:, _LEXICAL] = self._lexical.take(rows.values)
         arrays = self._empty.arrays._replace(
             sources=self._sources.take(numbers),
             first_entry=rows.bounds,

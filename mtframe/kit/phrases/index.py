@@ -18,7 +18,7 @@ from numpy.typing import DTypeLike
 
 from mtframe.contracts.table import Entries, Spans
 from mtframe.errors import MtframeError
-from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.kit.kernel import inner, intrinsics, lean_kernel
 from mtframe.kit.phrases.fingerprints import ABSENT, MAX_INT32, SLOT, Slices, find
 from mtframe.kit.phrases.vocabularies import load_vocabularies, save_vocabularies
 from mtframe.kit.storage import load_array, require, require_indices, save_array, unreadable
@@ -27,6 +27,8 @@ from mtframe.values.text import Text
 from mtframe.values.vocabulary import FIRST_WORD, Vocabulary
 
 START, LENGTH, ALIGNMENT = range(3)
+# Each entry's words lie somewhere else in the pool, so those of a later entry are asked for early.
+_LOOK_AHEAD = 8
 
 
 class PhrasePairs(NamedTuple):
@@ -208,6 +210,8 @@ def _copy(table: IndexArrays, sources: Array, source_lengths: Array, found: _Fou
         if sources[span] == ABSENT:
             continue
         for entry in range(table.first_entry[sources[span]], table.first_entry[sources[span] + 1]):
+            later = min(entry + _LOOK_AHEAD, len(table.entries) - 1)
+            intrinsics.prefetch(table.target_words, table.entries[later, START])
             start = table.entries[entry, START]
             length = table.entries[entry, LENGTH]
             for position in range(start, start + length):

@@ -14,6 +14,7 @@ from mtframe.kit.phrases.extraction import AlignedCorpus
 from mtframe.kit.phrases.fingerprints import ABSENT, Numbering
 from mtframe.kit.phrases.scoring import build_table
 from mtframe.kit.reordering.table import pair_table
+from mtframe_plugins._packed.floats import PackedFloats
 from mtframe_plugins._packed.key_map import KeyMap
 from mtframe_plugins._packed.pair_scores import load_pair_scores, save_pair_scores
 from mtframe_plugins._packed.phrase_table import PackedTable, load_table, save_table
@@ -59,6 +60,12 @@ def test_rows_come_back_as_they_went_in(widths, count, seed):
     packed = PackedRows.of(columns, ONE)
     assert packed.take(rows).view(np.uint32).tolist() == np.stack(columns, axis=1)[rows].tolist()
     assert packed.words.nbytes <= count * sum(widths) / 8 + 8
+
+
+@given(st.lists(st.tuples(st.floats(width=32), st.floats(width=32)), max_size=30))
+def test_floats_keep_every_bit(rows):
+    matrix = np.array(rows, np.float32).reshape(-1, 2)
+    assert PackedFloats.of(matrix, ONE).take(np.arange(len(rows))).tobytes() == matrix.tobytes()
 
 
 @pytest.mark.parametrize("count", [0, 1, 9, 5000])
