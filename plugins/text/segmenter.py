@@ -1,15 +1,20 @@
 """Words in scripts that write no spaces between them."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from importlib import import_module
 from itertools import accumulate
+from pathlib import Path
 from typing import Literal
 
 import attrs
 
-from mtframe import MtframeError, Tokenizer, hookimpl, option
+from mtframe import MtframeError, Tokenizer, Vocabulary, hookimpl, option
+from mtframe.kit.storage import load_vocabulary
 from mtframe_plugins._moses_text import MosesRules
+
+_WORDS = "frequent.words"
 
 
 @attrs.define
@@ -23,7 +28,27 @@ class Segmenter(MosesRules):
 
     library: Literal["icu", "jieba"] = option("icu", "Whose dictionary is used. jieba knows only Chinese.")
 
+    min_count: int = option(
+        20,
+        "A word that the corpus has less often is cut into words that it has, or into characters.",
+        minimum=0,
+    )
+
+    def learn(self, lines: Iterable[str], other_lines: Iterable[str], folder: Path) -> None:
+        counts = Counter(word for line in lines for word in self._words(line, self._joined))
+        frequent = (
+            word for word, count in counts.items() if count >= self.min_count and _is_unspaced(word[0])
+        )
+        Vocabulary(sorted(frequent)).save(folder / _WORDS)
+
+    def load(self, folder: Path) -> None:
+        self._frequent = load_vocabulary(folder / _WORDS)
+
     def tokenize(self, line: str) -> list[str]:
+        return self._words(line, self._frequent_parts)
+
+    def _words(self, line: str, join: Callable[[Sequence[str]], Iterable[str]]) -> list[str]:
+        """`join` gets each run of characters that have no space between them."""
         from mtframe_plugins._moses_text.joining import place
 
         words: list[str] = []
@@ -34,18 +59,31 @@ class Segmenter(MosesRules):
                 continue
             run.append(word)
             if not touched or not _is_unspaced(touched[0]):
-                words += self._joined(run)
+                words += join(run)
                 run = []
         return words
 
     def _joined(self, characters: Sequence[str]) -> Iterator[str]:
-        """A cut that would part a character from its marks is ignored."""
-        text = "".join(characters)
-        cuts = set(accumulate(map(len, self._segment(text))))
+        return map("".join, self._groups(characters))
+
+    def _frequent_parts(self, characters: Sequence[str]) -> Iterator[str]:
+        """From the left of each word, the longest part that is frequent."""
+        for word in self._groups(characters):
+            start = 0
+            while start < len(word):
+                end = len(word)
+                while self.min_count and end > start + 1 and "".join(word[start:end]) not in self._frequent:
+                    end -= 1
+                yield "".join(word[start:end])
+                start = end
+
+    def _groups(self, characters: Sequence[str]) -> Iterator[Sequence[str]]:
+        """The characters of each word. A cut that would part a character from its marks is ignored."""
+        cuts = set(accumulate(map(len, self._segment("".join(characters)))))
         start = 0
-        for end in accumulate(map(len, characters)):
-            if end in cuts or end == len(text):
-                yield text[start:end]
+        for end, offset in enumerate(accumulate(map(len, characters)), 1):
+            if offset in cuts or end == len(characters):
+                yield characters[start:end]
                 start = end
 
     @cached_property

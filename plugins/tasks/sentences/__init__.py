@@ -24,8 +24,8 @@ _LINES_FOR_SCRIPT = 200
 class Sentences(Task):
     """Translating running text. It takes any data that no other task recognises.
 
-    A small corpus is trained on again with its held-out pairs, and may have its units chosen by trial. Scripts
-    without spaces are cut into words, if the extra `segment` is installed.
+    A small corpus is trained on again with its held-out pairs, and may have its units chosen by trial. For a script
+    without spaces, words are tried against characters if the extra `segment` is installed.
     """
 
     name = "sentences"
@@ -53,8 +53,8 @@ def _cases(sample: Sample) -> Iterator[str]:
         return
     if names_units and config.get("task") != Sentences.name:
         return
-    # Links from a file are between the words of the usual tokeniser.
-    may_choose_units = not names_units and _section(config, "aligner").get("use") != "file"
+    size = len(set(sample.pairs))
+    may_choose_units = not names_units and size >= LEAST_FOR_TRIAL
     sides = list(zip(*sample.pairs, strict=True))
     unspaced = any(map(_is_unspaced, sides))
     if not names_units:
@@ -63,13 +63,12 @@ def _cases(sample: Sample) -> Iterator[str]:
         yield "unspaced"
     if _section(config, "tune").get("metric") == "chrf":
         yield "chrf"
-    size = len(set(sample.pairs))
     if size >= SMALL:
         return
     yield "small"
     if not names_units:
         yield "raw_and_small"
-    if may_choose_units and not unspaced and size >= LEAST_FOR_TRIAL:
+    if may_choose_units and not unspaced:
         yield "open_units"
         if any(_share_seen_once(side) >= SPARSE for side in sides):
             yield "sparse"

@@ -73,10 +73,10 @@ def test_best_takes_links_from_a_file(configured, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("line", "tokenizer"),
-    [("我们今天下午去公园散步。", "segmenter"), ("我们 今天 下午 去 公园 散步 。", "moses")],
+    ("line", "tokenizers"),
+    [("我们今天下午去公园散步。", ["moses", "segmenter"]), ("我们 今天 下午 去 公园 散步 。", [])],
 )
-def test_text_without_spaces_is_segmented(configured, line, tokenizer):
+def test_without_spaces_words_are_tried_against_characters(configured, line, tokenizers):
     pytest.importorskip("icu4py")
-    config = configured([(line, "we take a walk in the park this afternoon.")] * 5)
-    assert config.tokenizers[0].name == tokenizer
+    config = configured([(line, f"we walk in park {n % 50} at {n // 50}") for n in range(2000)])
+    assert [each.tokenizers[0].name for each in config.candidates.values()] == tokenizers

@@ -90,8 +90,10 @@ def test_truecasing_sees_each_sentence_start(subword, tmp_path):
 @pytest.mark.parametrize("content", [b"", b"nonsense"])
 def test_a_damaged_model_is_named(tmp_path, content):
     (tmp_path / "subword.model").write_bytes(content)
+    made = Subword()
+    made.language = "en"
     with pytest.raises(MtframeError, match=r"subword\.model cannot be read"):
-        Subword().load(tmp_path)
+        made.load(tmp_path)
 
 
 def test_one_language_may_stay_whole(tmp_path):
