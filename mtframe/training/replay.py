@@ -28,6 +28,8 @@ ROUNDS = 2
 NBEST = 50
 # The name under which the tuner sees the trained system's whole score, whose own weights stay as they are.
 _TRAINED = "trained"
+# The tuner sees the learner's scores so much larger. Its steps are sized for many weights that start out well.
+_MAGNIFIED = 3
 
 
 @attrs.frozen
@@ -77,12 +79,17 @@ class Replay:
             attaching.add(learner, [pair])
         lists = NBestLists.concatenate(parts)
         own = [list(lists.names).index(name) for name in weights]
-        features = np.column_stack([lists.scores(self.system.first.weights), lists.features[:, own]])
+        features = np.column_stack(
+            [lists.scores(self.system.first.weights), _MAGNIFIED * lists.features[:, own]]
+        )
         return NBestLists(lists.sentences, lists.bounds, lists.target, [_TRAINED, *weights], features)
 
     def _optimised(self, pool: Pool, weights: Weights, number: int) -> dict[str, float]:
         seed = self.config.tuning_seed * 1000 + number
-        problem = pool.scored.tuning_set({_TRAINED: 1.0, **weights}, seed, self.workers, self.config.registry)
+        start = {name: weight / _MAGNIFIED for name, weight in weights.items()}
+        problem = pool.scored.tuning_set({_TRAINED: 1.0, **start}, seed, self.workers, self.config.registry)
         learned = learned_weights(self.tuner, problem)
         trained = learned.pop(_TRAINED)
-        return {name: weight / trained for name, weight in learned.items()} if trained > 0 else dict(weights)
+        if trained <= 0:
+            return dict(weights)
+        return {name: _MAGNIFIED * weight / trained for name, weight in learned.items()}

@@ -22,14 +22,14 @@ import attrs
 from mtframe import *
 
 @attrs.define
-class Letters(SentenceFeature):
+class Length(SentenceFeature):
     '''Counts <b>letters</b> | `<s>`.'''
-    name = "letters"
+    name = "length"
 
     def score(self, hypothesis):
         return len("".join(hypothesis.target))
 """
-NAME = 'name = "letters"'
+NAME = 'name = "length"'
 RETURN = 'return len("".join(hypothesis.target))'
 
 
@@ -37,7 +37,7 @@ RETURN = 'return len("".join(hypothesis.target))'
 def install(tmp_path, monkeypatch):
     """Installs a module as pip would, and returns the folder that is on the path for it alone."""
 
-    def installed(distribution, code, point="letters"):
+    def installed(distribution, code, point="length"):
         module = distribution.replace("-", "_")
         info = tmp_path / distribution / f"{module}-1.0.dist-info"
         info.mkdir(parents=True)
@@ -71,15 +71,15 @@ REFUSED = {
     "exit": ("raise SystemExit(1)", "cannot be imported: SystemExit"),
     "empty": ("", "offers no plugin"),
     "contract": (with_line("contract = 0"), "contract version 0, and this mtframe has version 1"),
-    "annotated name": (GOOD.replace(NAME, 'name: str = "letters"'), "`name` in Letters with no annotation"),
-    "annotated default": (with_line("default: bool = False"), "`default` in Letters with no annotation"),
+    "annotated name": (GOOD.replace(NAME, 'name: str = "length"'), "`name` in Length with no annotation"),
+    "annotated default": (with_line("default: bool = False"), "`default` in Length with no annotation"),
     "no method": (GOOD.replace("def score", "def scores"), "must define score or score_all"),
     "abstract": (GOOD.replace("SentenceFeature", "StatefulFeature"), "must define extend"),
     "no attrs": (with_line('n: int = option(1, "")').replace("@attrs.define", ""), "put @attrs.define"),
     "field": (with_line("seen: set = attrs.field(factory=set)"), "the field `seen`, a set"),
     "type": (with_line('n: "Absent" = 1'), "an option whose type or default cannot be read"),
-    "misspelt hook": (GOOD + "@hookimpl\ndef mtframe_feature(): return [Letters]", "'mtframe_features'"),
-    "no list": (GOOD + "@hookimpl\ndef mtframe_features(): return Letters", "a list of classes"),
+    "misspelt hook": (GOOD + "@hookimpl\ndef mtframe_feature(): return [Length]", "'mtframe_features'"),
+    "no list": (GOOD + "@hookimpl\ndef mtframe_features(): return Length", "a list of classes"),
     "no plugin": (GOOD + "@hookimpl\ndef mtframe_features(): return [int]", "no subclass"),
 }
 
@@ -88,8 +88,8 @@ REFUSED = {
 def test_a_faulty_plugin_is_named_when_it_is_asked_for(case, install, config):
     code, expected = REFUSED[case]
     install("their-pack", code)
-    with pytest.raises(PluginError, match=rf"The plugin 'letters' \(from their-pack\) .*{expected}"):
-        run(config, "letters")
+    with pytest.raises(PluginError, match=rf"The plugin 'length' \(from their-pack\) .*{expected}"):
+        run(config, "length")
 
 
 def test_installed_plugins_that_are_off_break_nothing(install, config):
@@ -97,7 +97,7 @@ def test_installed_plugins_that_are_off_break_nothing(install, config):
     for index, (code, _) in enumerate(REFUSED.values()):
         install(f"faulty-{index}", code, f"faulty{index}")
     install("raises", GOOD.replace(RETURN, "raise ValueError"))
-    install("a-thief", GOOD.replace('"letters"', '"lm"'), "lm")
+    install("a-thief", GOOD.replace('"length"', '"lm"'), "lm")
     assert run(config, settings=["features.faulty0.enabled=false"]).weights == before.weights
     assert mtframe.load(before.out).translate("Es regnet.").text
     listed = CliRunner().invoke(app, ["plugins"])
@@ -121,13 +121,13 @@ def test_installed_plugins_that_are_off_break_nothing(install, config):
 def test_a_fault_in_a_run_names_the_plugin_and_its_distribution(code, expected, install, config):
     install("their-pack", code)
     with pytest.raises(
-        PluginError, match=rf"^The plugin 'letters' \(from their-pack\) failed while {expected}"
+        PluginError, match=rf"^The plugin 'length' \(from their-pack\) failed while {expected}"
     ):
-        run(config, "letters")
+        run(config, "length")
 
 
 def test_a_built_in_name_cannot_be_taken(install, caplog):
-    install("a-thief", GOOD.replace('"letters"', '"lm"'), "innocent")
+    install("a-thief", GOOD.replace('"length"', '"lm"'), "innocent")
     registry = Registry()
     with pytest.raises(MtframeError, match=r"\(from a-thief\) claims the name 'lm', which mtframe has"):
         registry.find("innocent")
@@ -138,26 +138,26 @@ def test_a_built_in_name_cannot_be_taken(install, caplog):
 def test_a_name_that_two_packages_claim_goes_to_neither(install):
     install("one", GOOD)
     install("other", GOOD, "something_else")
-    with pytest.raises(PluginError, match=r"\(from other\) claims the name 'letters', which one has"):
-        Registry().find("letters")
+    with pytest.raises(PluginError, match=r"\(from other\) claims the name 'length', which one has"):
+        Registry().find("length")
 
 
 def test_a_faulty_class_spares_the_others_of_its_module(install):
-    install("their-pack", GOOD + "class Old(Letters):\n    name = 'old'\n    contract = 0\n")
+    install("their-pack", GOOD + "class Old(Length):\n    name = 'old'\n    contract = 0\n")
     registry = Registry()
-    assert registry.find("letters").origin == "their-pack"
+    assert registry.find("length").origin == "their-pack"
     with pytest.raises(PluginError, match="contract version 0"):
         registry.find("old")
 
 
 def test_a_model_whose_plugin_is_missing_says_what_to_install(install, config):
     folder = install("their-pack", GOOD)
-    model = run(config, "letters").out / "model"
+    model = run(config, "length").out / "model"
     translation = mtframe.load(model).translate("Es regnet.")
-    assert translation.features["letters"] == len(translation.text.replace(" ", ""))
+    assert translation.features["length"] == len(translation.text.replace(" ", ""))
     shutil.rmtree(folder)
     importlib.invalidate_caches()
-    with pytest.raises(MtframeError, match=r"needs the plugin 'letters'.*Install their-pack"):
+    with pytest.raises(MtframeError, match=r"needs the plugin 'length'.*Install their-pack"):
         mtframe.load(model)
 
 
@@ -261,9 +261,9 @@ def test_a_model_with_a_local_plugin_opens_for_its_author_and_brings_no_code(con
 def test_a_local_file_stands_in_for_its_installed_package_but_not_for_a_built_in(install, tmp_path, caplog):
     install("their-pack", GOOD)
     (tmp_path / "mine.py").write_text(GOOD)
-    assert Registry([tmp_path / "mine.py"]).find("letters").origin == "mine.py"
+    assert Registry([tmp_path / "mine.py"]).find("length").origin == "mine.py"
     assert "their-pack" in caplog.text
-    (tmp_path / "mine.py").write_text(GOOD.replace('"letters"', '"lm"'))
+    (tmp_path / "mine.py").write_text(GOOD.replace('"length"', '"lm"'))
     with pytest.raises(PluginError, match=r"mine\.py claims the name 'lm'"):
         Registry([tmp_path / "mine.py"])
     (tmp_path / "mine.py").write_text("\n1 / 0")
@@ -273,5 +273,5 @@ def test_a_local_file_stands_in_for_its_installed_package_but_not_for_a_built_in
 
 def test_the_reference_shows_markup_as_text(install):
     install("their-pack", GOOD)
-    page = CliRunner().invoke(app, ["plugins", "letters", "--markdown"]).stdout
+    page = CliRunner().invoke(app, ["plugins", "length", "--markdown"]).stdout
     assert "| feature |  | Counts &lt;b>letters&lt;/b> \\| `<s>`. |" in page

@@ -18,10 +18,10 @@ from mtframe_plugins.learners.phrase_cache import records
 from mtframe_plugins.learners.phrase_cache.records import NONE, Records
 from mtframe_plugins.learners.phrase_cache.words import hashes
 
-MAX_LENGTH = 7
-MAX_TARGET_LENGTH = 12
+MAX_LENGTH = 14
+MAX_TARGET_LENGTH = 50
 # At each edge of a target phrase.
-MOST_UNLINKED = 1
+MOST_UNLINKED = 4
 ORDER = 4
 # Columns: of a source phrase; of a pair; of an n-gram.
 FIRST_PAIR = 2
@@ -76,7 +76,7 @@ class Cache:
         phrases = MAX_LENGTH * len(source.values)
         self.tables = Tables(
             records.with_room(self.tables.sources, phrases),
-            records.with_room(self.tables.pairs, phrases * (MOST_UNLINKED + 1) ** 2),
+            records.with_room(self.tables.pairs, 4 * phrases),
             records.with_room(self.tables.ngrams, ORDER * (len(target.values) + len(pairs))),
         )
         _count(self.tables, Batch(source, target, links), change, self.time)
@@ -169,8 +169,11 @@ def _count_phrases(
             if not _is_consistent(of_target, first, last, start, end):
                 continue
             phrase, _ = records.count(tables.sources, key, change, sentence)
-            for left in range(_unlinked_beside(of_target, first, -1) + 1):
-                for right in range(_unlinked_beside(of_target, last, 1) + 1):
+            before = _unlinked_beside(of_target, first, -1)
+            after = _unlinked_beside(of_target, last, 1)
+            # Each edge takes none of the unlinked words beside it, or all of them.
+            for left in range(0, before + 1, max(before, 1)):
+                for right in range(0, after + 1, max(after, 1)):
                     stop = last + 1 + right
                     pair, is_new = records.count(
                         tables.pairs, pair_key(key, target, first - left, stop), change, sentence

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import mtframe
 from mtframe import LinkedPair, Ragged, Spans, Text, Vocabulary
-from mtframe_plugins.learners.phrase_cache.cache import ORDER, START_RECORD, Cache
+from mtframe_plugins.learners.phrase_cache.cache import MOST_UNLINKED, ORDER, START_RECORD, Cache
 from mtframe_plugins.learners.phrase_cache.linking import link
 from mtframe_plugins.learners.phrase_cache.scoring import MOST_OFFERED, CachedPhrases, _compare, _follow
 from mtframe_plugins.learners.phrase_cache.words import hashes
@@ -30,9 +30,11 @@ def phrase_pairs(pair):
             linked = [other for one, other in pair.links if start <= one < end]
             inside = [one for one, other in pair.links if linked and min(linked) <= other <= max(linked)]
             if linked and all(start <= one < end for one in inside):
-                unlinked = set(range(len(pair.target))) - {other for _, other in pair.links}
-                for first in {min(linked)} | ({min(linked) - 1} & unlinked):
-                    for last in {max(linked)} | ({max(linked) + 1} & unlinked):
+                taken = {other for _, other in pair.links}
+                before = max((each + 1 for each in taken if each < min(linked)), default=0)
+                after = min((each for each in taken if each > max(linked)), default=len(pair.target)) - 1
+                for first in {min(linked), max(before, min(linked) - MOST_UNLINKED)}:
+                    for last in {max(linked), min(after, max(linked) + MOST_UNLINKED)}:
                         yield tuple(pair.source[start:end]), tuple(pair.target[first : last + 1])
 
 
