@@ -121,7 +121,7 @@ def run_mtframe(sets: Mapping[str, Pairs], preset: str, work: Path) -> Result:
 
 def _train(sets: Mapping[str, Pairs], preset: str, work: Path) -> float:
     """The whole run, with its tuning, test and report."""
-    work.mkdir(parents=True)
+    work.mkdir(parents=True, exist_ok=True)
     for name, pairs in sets.items():
         write_lines(work / f"{name}.src", (word for word, _ in pairs))
         write_lines(work / f"{name}.tgt", (answer for _, answer in pairs))
