@@ -1,7 +1,8 @@
 """Rows of words (sentences, phrases, translations), readable as strings or as ids of any vocabulary."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 
 import attrs
 import numpy as np
@@ -24,18 +25,16 @@ class Text:
     @staticmethod
     def from_words(rows: Iterable[Sequence[str]], vocabulary: Vocabulary | None = None) -> "Text":
         """Without a vocabulary, one is made of these words. Rows are read once and not kept."""
-        numbers: dict[str, int] = {}
-        fresh = count()
+        # A new word takes the next id as it is looked up, so no Python runs for each word.
+        ids: dict[str, int] = defaultdict(count(FIRST_WORD).__next__)
         lengths = []
 
-        def numbered() -> Iterator[int]:
-            for row in rows:
-                lengths.append(len(row))
-                yield from map(numbers.setdefault, row, fresh)
+        def numbered(row: Sequence[str]) -> Iterator[int]:
+            lengths.append(len(row))
+            return map(ids.__getitem__, row)
 
-        first_seen = np.fromiter(numbered(), np.int64)
-        ranks = np.searchsorted(np.fromiter(numbers.values(), np.int64), first_seen)
-        text = Text(Ragged((ranks + FIRST_WORD).astype(np.int32), bounds_of(lengths)), Vocabulary(numbers))
+        tokens = np.fromiter(chain.from_iterable(map(numbered, rows)), np.int32)
+        text = Text(Ragged(tokens, bounds_of(lengths)), Vocabulary(ids))
         return text if vocabulary is None else text.rebased(vocabulary)
 
     @staticmethod
