@@ -15,6 +15,8 @@ from inspect import signature
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from mtframe.native.jit_setting import require_jit
 from mtframe.native.kernel_cache import KernelFiles
 from mtframe.native.machine_code import DirectCall, MachineCode, cached_function
@@ -143,13 +145,20 @@ class _LeanKernel(_Kernel):
 
 
 def _spelt(layout: tuple[Any, ...]) -> str:
-    """The same in every process. A class's own text leaves out its fields."""
-    return " ".join(f"{part!r}{getattr(part, '_fields', '')}" for part in layout)
+    """The same in every process, for equal layouts."""
+    return " ".join(map(_spelt_part, layout))
+
+
+def _spelt_part(part: Any) -> str:
+    # A record type's own text changes when its array is saved and loaded. A class's leaves out its fields.
+    if isinstance(part, np.dtype):
+        return repr(part.descr)
+    return f"{part!r}{getattr(part, '_fields', '')}"
 
 
 @cache
 def _say_once_why_it_is_slow() -> None:
-    logging.getLogger(__name__).info("Compiling kernels. This happens once; they are kept for next time.")
+    logging.getLogger(__name__).info("Compiling kernels that this needs. They are kept for next time.")
 
 
 def _compiling(module: str) -> None:

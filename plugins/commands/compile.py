@@ -12,6 +12,7 @@ from mtframe import MtframeError
 from mtframe.command import Jobs, PluginFiles, Quiet, Set, With, reporting
 
 DEMOS = ("sentences", "words", "spelling", "catalogue")
+_LINES = "One line.\nTwo sentences, with 2 numbers. They share 1 line.\n"
 
 
 class _Rehearsal(NamedTuple):
@@ -68,7 +69,7 @@ def _rehearsal(name: str, scratch: Path, for_jobs: list[str], for_models: list[s
 
 def _perform(rehearsal: _Rehearsal) -> None:
     command = [sys.executable, "-P", "-m", "mtframe", *rehearsal.arguments, "--quiet"]
-    done = subprocess.run(command, input="A line , 1 .\n", capture_output=True, encoding="utf-8")
+    done = subprocess.run(command, input=_LINES, capture_output=True, encoding="utf-8")
     if done.returncode:
         cause = done.stderr.strip().rpartition("Error: ")[2] or f"it ended with status {done.returncode}"
         raise MtframeError(f"Compiling for {rehearsal.name} failed: {cause}")

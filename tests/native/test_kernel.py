@@ -13,7 +13,8 @@ import pytest
 import mtframe
 import mtframe_plugins
 from mtframe.kit.kernel import lean_kernel
-from mtframe.native import kernel_cache
+from mtframe.native import kernel, kernel_cache
+from mtframe.native.pointers import flatten
 
 CALLER = """
 from mtframe.kit.kernel import {decorator}
@@ -131,6 +132,15 @@ def test_a_direct_call_gives_what_python_gives(view):
     assert corner(scaled, 1, negated=True) == corner.py_func(scaled, 1, True)
     with pytest.raises(ValueError, match="no such row"):
         corner(scaled, 9)
+
+
+def test_records_that_were_saved_and_loaded_need_no_other_kernel(tmp_path):
+    records = np.zeros(2, np.dtype([("key", "i8"), ("id", "i4")], align=True))
+    np.save(tmp_path / "records.npy", records)
+    unpadded = np.zeros(2, [("key", "i8"), ("id", "i4")])
+    arrays = (records, np.load(tmp_path / "records.npy"), unpadded)
+    made, loaded, other = (kernel._spelt(flatten((array,))[0]) for array in arrays)
+    assert made == loaded != other
 
 
 def test_one_module_imports_the_private_parts_of_numba():
