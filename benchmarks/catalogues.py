@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,10 +57,11 @@ def emptied(catalogue: polib.POFile) -> polib.POFile:
     return empty
 
 
-def translations(catalogue: polib.POFile) -> dict[tuple[Any, ...], list[str]]:
+def translations(catalogue: Iterable[polib.POEntry]) -> dict[tuple[Any, ...], list[str]]:
     return {
         (entry.msgctxt, entry.msgid, entry.msgid_plural): [*entry.msgstr_plural.values()] or [entry.msgstr]
         for entry in catalogue
+        if not entry.obsolete
     }
 
 
