@@ -12,7 +12,7 @@ from mtframe.kit.markup import markup_spans
 NUMBER = "0"
 _IN_WORD = rf"[[\p{{L}}\p{{N}}{JOINED}\xad]--[{UNSPACED}]]"
 _ATOM = regex.compile(
-    rf"(?P<word>{_IN_WORD}++(?:(?:[-.'’_]|(?<=\d),(?=\d)){_IN_WORD}++)*+)"
+    rf"(?P<word>(?:(?<!\S)[-−](?=\d))?{_IN_WORD}++(?:(?:[-.'’_]|(?<=\d),(?=\d)){_IN_WORD}++)*+)"
     rf"|(?=\S)(?:(?P<letter>(?=[{UNSPACED}])(?=\p{{L}}){GRAPHEME})|\.{{2,}}|{GRAPHEME})",
     regex.V1,
 )
@@ -58,7 +58,7 @@ def _plain_atoms(text: str, start: int, end: int) -> list[Atom]:
     for match in _ATOM.finditer(text, start, end):
         written = match[0]
         kind = match.lastgroup
-        shape = _script(written[0]) if kind else written
+        shape = _script(written.lstrip("-−")[0]) if kind else written
         key = NUMBER if shape == NUMBER and written[-1].isdigit() else written.lower()
         found.append(Atom(*match.span(), key, shape, kind == "word", kind is None))
     return found

@@ -25,6 +25,8 @@ PARTICULAR_WEIGHT = 1.0
 SURE = 0.8
 # Between shapes that are spaced alike this often, particular contexts are stored only for the exceptions.
 REGULAR = 0.9
+# These stand between their neighbours, with a space on both sides or on neither.
+_BETWEEN = frozenset("/|=&×")
 
 Counts = Mapping[str, Mapping[str, int]]  # by context and gap
 # For a mark and its side ("<" or ">"): whether a space stands there in the source. Both, if it varies.
@@ -62,11 +64,17 @@ def count_gaps(pairs: Sequence[tuple[str, str]]) -> Counts:
 def respaced(text: str, source: str, counts: Counts, terms: Sequence[str] = ()) -> str:
     """Within the glossary's `terms`, nothing changes."""
     fixed = [range(start, start + len(term)) for term in terms for start in _places(term, text)]
+    gaps = list(_gaps(text, source))
+    fillings = [_filling(gap, counts) for gap in gaps]
+    for place, (left, right) in enumerate(pairwise(gaps)):
+        was_even = text[left.end : right.start] in _BETWEEN and bool(left.written) == bool(right.written)
+        if was_even and bool(fillings[place]) != bool(fillings[place + 1]):
+            fillings[place : place + 2] = left.written, right.written
     parts = []
     done = 0
-    for gap in _gaps(text, source):
+    for gap, filling in zip(gaps, fillings, strict=True):
         if not any(gap.start - 1 in term and gap.end in term for term in fixed):
-            parts += [text[done : gap.start], _filling(gap, counts)]
+            parts += [text[done : gap.start], filling]
             done = gap.end
     return "".join([*parts, text[done:]])
 

@@ -78,7 +78,9 @@ class Masks:
         # Two `%s` must be told apart, to see whether they were swapped.
         is_repeated = unnumbered and any(mask.token == code for mask in self.all)
         gains_nothing = word in self._known or code.startswith("&") or not self._stand_ins
-        stays = is_markup(word) and word == code and gains_nothing and not is_repeated
+        # One without a letter or digit, such as `{}`, would pass the sentence's capital on to the next word.
+        is_word = is_markup(word) and word == code and any(map(str.isalnum, word))
+        stays = is_word and gains_nothing and not is_repeated
         return self._add(Mask(code if stays else self._stand_in(is_count(code)), code, False, unnumbered))
 
     def _stand_in(self, counts: bool) -> str:

@@ -13,11 +13,11 @@ from .frames import WRAP, Frame, Rendering, Run
 from .habits import Habits
 from .masks import Masks
 from .numbers import NUMBER, follower, reformatted
-from .punctuation import INVERTED, WORDLESS_ENDINGS, ending, quotations
+from .punctuation import INVERTED, WORDLESS_ENDINGS, Quotation, ending, quotations
 
 # After so few words, each of these marks ends a label, whose words are those that it has without the mark.
 _LABEL_WORDS = {":": 3, "：": 3, "...": 3, "…": 3, "?": 1, "!": 1}
-_IDENTIFIER = re.compile(r"(?<![\w.'’-])[a-z][A-Za-z0-9]++(?:[._][A-Za-z][A-Za-z0-9]++)++(?![\w'’-])")
+_IDENTIFIER = re.compile(r"(?<![\w.'’-])[a-z][a-z0-9]++(?:(?:[._][A-Za-z]|[A-Z])[A-Za-z0-9]++)++(?![\w'’-])")
 _SENTENCE_START = re.compile(r"\A|(?<=[.!?] )")
 # With the stop of an ordinal, as in `21. oder 22. November`.
 _NUMBER_OR_ORDINAL = re.compile(rf"{NUMBER.pattern}(?:(?<!\d{{3}})\.(?= \w))?")
@@ -61,6 +61,7 @@ class Piece:
     def rendered(self, translation: Translation) -> Rendering:
         """The translation must hold each mask's token as often as `text` does."""
         text = self._outside_masks(translation.text, self._with_numbers_formatted, translation.terms)
+        text = self._with_quoted_capitals(text, translation.terms)
         if self.peeled is not None:
             text = self._ready_for_mark(text, self.peeled)
         if self._is_shouted:
@@ -124,6 +125,22 @@ class Piece:
             text = text[:start] + INVERTED[mark] + text[start:]
         return text
 
+    def _with_quoted_capitals(self, text: str, terms: Sequence[str]) -> str:
+        """The name of a button keeps its capital: `Click “Save”`."""
+        pairs = zip(self._quotations(self.text), self._quotations(text), strict=False)
+        for original, quotation in reversed(list(pairs)):
+            at = quotation.opener.stop
+            if self.text[original.opener.stop].isupper() and not text.startswith(tuple(terms), at):
+                word = WORD.match(text, at)
+                if word and word[0].islower():
+                    text = text[:at] + upper(text[at], self.habits.languages[1]) + text[at + 1 :]
+        return text
+
+    def _quotations(self, text: str) -> list[Quotation]:
+        """Not those within a tag."""
+        parts = self.masks.split(text)
+        return quotations("".join("x" * len(part) if at % 2 else part for at, part in enumerate(parts)))
+
     def _quote_marks(self, opener: str, closer: str) -> tuple[str, str]:
         mark = opener.strip()
         return self.habits.openers.get(mark, opener), self.habits.closers.get(mark, closer)
@@ -136,10 +153,7 @@ class Piece:
             )
 
     def _hide_quotes(self) -> None:
-        blanked = "".join(
-            "x" * len(part) if at % 2 else part for at, part in enumerate(self.masks.split(self.text))
-        )
-        for opener, closer in reversed(quotations(blanked)):
+        for opener, closer in reversed(self._quotations(self.text)):
             first, second = self._quote_marks(self.text[opener], self.text[closer])
             inside = self.text[opener.stop : closer.start]
             hidden = self.masks.of_tag(first, closes=False) + inside + self.masks.of_tag(second, closes=True)

@@ -21,6 +21,8 @@ FRENCH = [("Size:", "Taille\xa0:"), ('Close "%s"?', "Fermer «\xa0%s\xa0»\u202f
         ([("%s list", "%s-Liste")], "The %s list", "Die %s -Liste", "Die %s-Liste"),
         ([("a/b", "c/d"), ("a / b", "c / d")], "x / y", "u / v", "u / v"),
         ([("<b>page</b>", "die <b>Seite</b>")] * 5, "a <x1/> page", "eine <x1/> Seite", "eine <x1/> Seite"),
+        ([("a list", "eine A-Liste"), ("- 3", "x-3")], "at -5", "bei -5", "bei -5"),
+        ([("a/b", "c /d")] * 9, "x/y", "u/v", "u/v"),
         ([], "Colour:", "Farbe:", "Farbe:"),
     ],
 )  # fmt: skip

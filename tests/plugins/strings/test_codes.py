@@ -9,6 +9,7 @@ CODES = [
     "%s", "%(user)s", "%1$s", "%-5.2f", "%lu", "%@", "%1", "%L1", "%%", "%user%", "{0}", "{name}", "{{ a.b }}",
     "${name}", "#{name}", "$name", "$name$", "$t(menu.close)", "[[name]]", "__name__", ":name", "@name", "#name",
     "[X14X]", "`git log`", "<code>a b</code>", "/etc/app/page.conf", "~/notes", "C:\\Users\\page", "docs/page.md",
+    "src/page/list",
     "example.org/in/page", "*.po", "?page=1&list=2", "--dry-run", "print()", "Ctrl+Shift+P", "8' x 10'", "&&",
     "https://example.org/a?b=1", "&nbsp;", "R&D",
 ]  # fmt: skip
