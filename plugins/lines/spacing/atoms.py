@@ -60,7 +60,7 @@ def _plain_atoms(text: str, start: int, end: int) -> list[Atom]:
         kind = match.lastgroup
         shape = _script(written.lstrip("-−")[0]) if kind else written
         key = NUMBER if shape == NUMBER and written[-1].isdigit() else written.lower()
-        found.append(Atom(*match.span(), key, shape, kind == "word", kind is None))
+        found.append(Atom(match.start(), match.end(), key, shape, kind == "word", kind is None))
     return found
 
 

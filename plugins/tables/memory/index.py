@@ -49,7 +49,7 @@ def nearest(
                 longer = max(len(sentence), len(query))
                 similarity = (longer - _edit_distance(query, sentence)) / longer
                 if similarity >= least:
-                    _rank(row, similarity, rows[index], similarities[index])
+                    _rank(int(row), similarity, rows[index], similarities[index])
     return rows, similarities
 
 

@@ -107,8 +107,8 @@ def _repairs(pair: Pair, blocks: Sequence[Block], line: Sequence[str], pairs: Pa
     changes = [block for block in blocks if not block.agrees]
     if any(not block.old or max(len(block.old), len(block.new)) > LONGEST_CHANGE for block in changes):
         return
-    holes = [_hole(pair, block) for block in changes]
-    if None in holes:
+    holes = [hole for block in changes if (hole := _hole(pair, block))]
+    if len(holes) < len(changes):
         return
     moved = {old: new for block in blocks if block.agrees for old, new in zip(*block[:2], strict=True)}
     # For each word of the target, the words of the line that it translates.
@@ -121,19 +121,19 @@ def _repairs(pair: Pair, blocks: Sequence[Block], line: Sequence[str], pairs: Pa
         repaired = list(kept)
         filled = zip(holes, changes, fillings, strict=True)
         for hole, block, filling in sorted(filled, key=lambda each: each[0], reverse=True):
-            repaired[hole] = _linked(filling.words, block.new)
+            repaired[slice(*hole)] = _linked(filling.words, block.new)
         links = sorted((source, target) for target, (_, sources) in enumerate(repaired) for source in sources)
         filling_score = sum(filling.log_probability for filling in fillings)
         if repaired:
             yield Offer(0, len(line), tuple(word for word, _ in repaired), links, (filling_score,))
 
 
-def _hole(pair: Pair, block: Block) -> slice | None:
+def _hole(pair: Pair, block: Block) -> tuple[int, int] | None:
     """The part of the target to exchange, if the links show it."""
     if span := pair.projection(block.old.start, block.old.stop):
-        return slice(*span)
+        return span
     is_untranslated = not any(source in block.old for source, _ in pair.links)
-    return slice(0, 0) if is_untranslated and not block.new else None
+    return (0, 0) if is_untranslated and not block.new else None
 
 
 def _fillings(phrase: Words, pairs: Pairs) -> list[Filling]:
