@@ -43,7 +43,7 @@ def _follow(
     forward = backward = 0.0
     for index in range(len(labels)):
         place = first + start + index
-        label = np.int64(labels[index])
+        label: Any = np.int64(labels[index])
         forward += log_probability(ensemble, reading, place, label, FORWARD, nearer, farther)
         if place - 2 >= first:
             backward += log_probability(ensemble, reading, place - 2, farther, BACKWARD, nearer, label)
