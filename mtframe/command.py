@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -39,9 +40,19 @@ PluginFiles = Annotated[
 class _StderrHandler(logging.Handler):
     """Looks up the stream each time, since progress bars replace it while they are shown."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._last_warnings: deque[str] = deque(maxlen=50)
+
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+        message = record.getMessage()
+        if record.levelno >= logging.WARNING:
+            # A run may train the same model several times, and should warn of its data once.
+            if message in self._last_warnings:
+                return
+            self._last_warnings.append(message)
+            message = f"Warning: {message}"
+        print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager

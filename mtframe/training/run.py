@@ -102,7 +102,7 @@ def _final_counts(experiment: Experiment) -> dict[str, int]:
         return {}
     counts = {"final_pairs": stored.models.prepared.counts["pairs"]}
     if corrections := len(stored.spec.trained_corrections):
-        log.info("The model was trained on its %d corrections too.", corrections)
+        log.info("The model was trained on its corrections too: %d.", corrections)
         counts["corrections"] = corrections
     return counts
 

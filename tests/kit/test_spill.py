@@ -12,7 +12,8 @@ from run_tools import files_in, small_config
 import mtframe
 from mtframe import FIRST_WORD, Corpus, MtframeError, Ragged, Text, TrainingContext, Vocabulary, Workers
 from mtframe.config.config import Config
-from mtframe.kit import model1, spill
+from mtframe.kit import spill
+from mtframe.kit.links import model1
 from mtframe.kit.links.grids import Bitext
 from mtframe.kit.ngram.counting import count_in_shards
 from mtframe.kit.ngram.trie import count_ngrams

@@ -99,8 +99,9 @@ def test_a_run_gives_the_local_bytes_though_a_worker_dies(cluster, tmp_path, mon
     assert len(theirs) > 1
     assert not theirs & ours
     assert sent == {
-        "kit.model1", "kit.link_grids", "kit.phrases.extraction", "kit.ngram.counting", "formats.counted_text",
-        "pipeline.tuning", "pipeline.space", "pipeline.system",
+        "kit.links.model1", "kit.links.grids", "kit.phrases.extraction", "kit.ngram.counting",
+        "mtframe_plugins._ngram_counts.counted_text", "training.tuning_text", "translation.search.space",
+        "translation.system",
     }  # fmt: skip
     for part in ("model", "translations"):
         assert files_in(tmp_path / "spread" / part) == files_in(tmp_path / "local" / part)
@@ -118,7 +119,7 @@ def test_an_ablation_is_tuned_by_the_workers(cluster, tmp_path, monkeypatch):
 
     config = small_config(tmp_path)
     local = figures("local")
-    monkeypatch.setattr("mtframe.training.experiment.tune", None)  # so this process cannot
+    monkeypatch.setattr("mtframe.training.fitting.tune", None)  # so this process cannot
     assert figures("spread", "--cluster", cluster.scheduler_address) == local
 
 
