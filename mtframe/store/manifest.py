@@ -99,7 +99,7 @@ def remember_local_plugin(file: Path) -> None:
     folder = cache_folder() / "plugins" / digest_of(files)
     if _remembered_in(folder):
         return
-    folder.parent.mkdir(exist_ok=True)
+    folder.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=folder.parent) as scratch:
         partial = Path(scratch, "plugin")
         for source in files.values():

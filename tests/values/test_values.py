@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mtframe import UNKNOWN, Ragged, SparseValues, Text, Vocabulary, Workers
-from mtframe.kit import cache
+from mtframe.native.cache_folder import cache_folder
 
 words = st.sampled_from(["a", "b", "c", "<s>", "NULL", "ü"])
 rows = st.lists(st.lists(words, max_size=4), max_size=5)
@@ -52,6 +52,6 @@ def test_workers_keep_order_read_little_ahead_and_pass_on_errors():
 def test_a_cache_that_cannot_be_written_gives_way_to_a_temporary_one(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("MTFRAME_CACHE", str(tmp_path / "file/cache"))
-    folder = cache.cache_folder.__wrapped__()
+    folder = cache_folder.__wrapped__()
     assert folder.is_dir()
     assert tmp_path not in folder.parents
