@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from catalogue_tools import GERMAN, catalogue_run
-from run_tools import small_config, small_pairs
+from run_tools import SMALL, small_pairs
 from sacrebleu.metrics import CHRF
 
 import mtframe
@@ -25,10 +25,22 @@ def test_the_regression_agrees_with_scikit_learn():
     )
 
 
+def with_unknown_words(pairs):
+    """The corpus is so easy that its own sentences would all come out right."""
+    spoilt = []
+    for number, (source, target) in enumerate(pairs):
+        words = source.split()
+        spoilt.append((" ".join(["Okapi"] * (number % 4) + words[number % 4 :]), target))
+    return spoilt
+
+
 def test_confidence_predicts_the_chrf_of_new_sentences(tmp_path):
-    config = small_config(tmp_path, "[tune]\nenabled = false\n[lines.confidence]\n", top='preset = "fast"')
+    tuning = tmp_path / "tune.tsv"
+    tuning.write_text("".join(f"{a}\t{b}\n" for a, b in with_unknown_words(small_pairs("tune"))), "utf-8")
+    data = {"source": "de", "target": "en", "train": str(SMALL / "train"), "tune": str(tuning)}
+    config = {"data": data, "preset": "fast", "tune": {"enabled": False}, "lines": {"confidence": {}}}
     system = mtframe.load(mtframe.run(config, tmp_path / "run", jobs=1).out)
-    sources, references = zip(*small_pairs("test"), strict=True)
+    sources, references = zip(*with_unknown_words(small_pairs("test")), strict=True)
     translations = system.translate(sources)
     confidences = np.array([each.notes["confidence"] for each in translations])
     chrf = CHRF()
@@ -40,7 +52,7 @@ def test_confidence_predicts_the_chrf_of_new_sentences(tmp_path):
     )
     assert confidences.mean() == pytest.approx(scores.mean(), abs=0.05)
     is_confident = confidences > np.median(confidences)
-    assert scores[is_confident].mean() > scores[~is_confident].mean()
+    assert scores[is_confident].mean() > scores[~is_confident].mean() + 0.15
 
 
 def test_without_a_tuning_set_unknown_words_still_lower_it(tmp_path):
