@@ -76,6 +76,8 @@ class Experiment:
         self._workers = attrs.evolve(workers, memory=config.general.memory_bytes, scratch=store.root)
         self._members = members or {}
         self._corrections = corrections
+        # The final models, once trained. Experiments that differ only in their tuning seed share them.
+        self._final_models: list[Models] = []
         data = config.data
         # These are read first, so that a faulty one is refused before any work.
         tuning_rows = data.read(data.tune or ())
@@ -136,6 +138,15 @@ class Experiment:
     @cached_property
     def final(self) -> Finished:
         """The system that the user gets."""
+        # Tuning comes first, so that the steps are done in the order that a reader expects.
+        calibrated = self._calibrated
+        _ = self._fitting.weights
+        if not self._final_models:
+            self._final_models.append(self._trained_on_everything())
+        members = {name: each.final for name, each in self._members.items()}
+        return self._finished(self._final_models[0], calibrated, members)
+
+    def _trained_on_everything(self) -> Models:
         config = self.config
         store = self._store.within("final")
         everything = config.data.with_tuning_set()
@@ -146,13 +157,10 @@ class Experiment:
             trained_on = trained_on.with_training_set(corrected)
         if self._retrains or corrected:
             prepared = prepare(config, trained_on, Split(), store, self._workers)
-        # Tuning comes first, so that the steps are done in the order that a reader expects.
-        calibrated = self._calibrated
-        _ = self._fitting.weights
         models = Models(config, store, self._workers, prepared, self.tuning_rows, everything, (), final=True)
         if _identity(models.prepared, models.spec) == _identity(self.prepared, self.untuned):
-            models = self.models
-        return self._finished(models, calibrated, {name: each.final for name, each in self._members.items()})
+            return self.models
+        return models
 
     @cached_property
     def stored(self) -> Finished:

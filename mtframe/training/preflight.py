@@ -82,7 +82,7 @@ def _walk(feature: Any, options: Options) -> tuple[list[Step], bool]:
 
 def _check_order(scorer: Scorer, steps: Sequence[Step], failed: bool) -> None:
     """Swapped, the first values can be scores, and the second are like the start state."""
-    start = scorer.feature.start_state  # type: ignore[attr-defined]
+    start = scorer.feature.start_state
     if not steps or not all(_are_scores(scorer, first) and _alike(second, start) for first, second in steps):
         return
     firsts, seconds = zip(*steps, strict=True)

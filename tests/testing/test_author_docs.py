@@ -32,7 +32,8 @@ def test_the_feature_compiles_and_gains(folder, caplog):
     flags = ["--set", 'plugins=["new_pairs.py"]', "--toggle", "new_pairs", "--jobs", "1"]
     with caplog.at_level(logging.INFO):
         command("ablate", folder / "weak.toml", *flags)
-    assert "The feature 'new_pairs' is compiled" in caplog.text
+    # It is loaded for tuning and for testing, and all seeds share both.
+    assert caplog.text.count("The feature 'new_pairs' is compiled") in (1, 2)
     results = json.loads((folder / "run" / "ablation.json").read_bytes())
     assert results["base"]["bleu"] < 75
     assert results["variants"]["+new_pairs"]["delta"] > 5
