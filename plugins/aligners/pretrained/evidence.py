@@ -44,8 +44,8 @@ def align_batch(
     # The lexicon of a few sentences is sure of what it has only guessed.
     lexical_doubt = max(DOUBT, np.float32(1 / (1 + len(hmms.lexicon.targets))))
     # Forward, a row is a target word.
-    for grid, order in ((grids.forward, "F"), (grids.reverse, "C")):
-        factors = np.concatenate([matrix.ravel(order) for matrix in matrices])
+    for grid, laid_out in ((grids.forward, [each.T for each in matrices]), (grids.reverse, matrices)):
+        factors = np.concatenate([matrix.ravel() for matrix in laid_out])
         grid.cells[:] = (grid.cells + lexical_doubt) * (factors + DOUBT)
         grid.null[:] += DOUBT
     hmms._replace(twins=None).infer(grids)
