@@ -77,7 +77,9 @@ class Pretrained(HmmAligner):
         from .evidence import align_batch
 
         if len(corpus) > _MANY_PAIRS:
-            message = "The encoder has %s pairs to read, which may take hours. The option max_pairs limits them."
+            message = (
+                "The encoder has %s pairs to read, which may take hours. The option max_pairs limits them."
+            )
             log.warning(message, f"{len(corpus):,}")
         encoder = Encoder.open(self._encoder_name, self.layer)
         bitext = self.stemmed(corpus, workers)
