@@ -61,6 +61,8 @@ class Task(Plugin, ABC):
     preset_file: ClassVar[Path]
     # How many translations of each line `findings` is given. With 0 it is not called.
     findings_nbest: ClassVar[int] = 0
+    # Whether a line may well be its own answer. If not, a run warns of such pairs.
+    expects_copies: ClassVar[bool] = False
 
     @abstractmethod
     def recognizes(self, sample: Sample) -> str | None:

@@ -39,7 +39,11 @@ class Named(NamedTuple):
 
 
 def check_corpus(
-    prepared: Prepared, tuning_rows: Sequence[Row], test_sets: Mapping[str, Sequence[Row]], report: Path
+    prepared: Prepared,
+    tuning_rows: Sequence[Row],
+    test_sets: Mapping[str, Sequence[Row]],
+    report: Path,
+    expects_copies: bool = False,
 ) -> tuple[dict[str, int], str]:
     """Warns. Returns how many pairs are doubted, by reason, and the listing that belongs in `report`."""
     warn_of_dropped(prepared)
@@ -52,7 +56,7 @@ def check_corpus(
     for each in training:
         warn_of_shift(each)
     doubted = {"length_ratio": corpus.lines[_has_extreme_ratio(corpus)], "copies": corpus.lines[:0]}
-    if not frontend.source.tokenizer.plugin.spells:
+    if not (expects_copies or frontend.source.tokenizer.plugin.spells):
         doubted["copies"] = corpus.lines[_is_copy(corpus)]
     for reason, lines in doubted.items():
         if len(lines):

@@ -109,7 +109,10 @@ def _final_counts(experiment: Experiment) -> dict[str, int]:
 
 def _doubted_pairs(experiment: Experiment, path: Path) -> dict[str, int]:
     """The listing is written at once, since it may say why the run goes on to fail."""
-    counts, listing = check_corpus(experiment.prepared, experiment.tuning_rows, experiment.test_sets, path)
+    expects_copies = experiment.config.task.component.cls.expects_copies
+    counts, listing = check_corpus(
+        experiment.prepared, experiment.tuning_rows, experiment.test_sets, path, expects_copies
+    )
     with replacing(path) as file:
         file.write(listing.encode(errors="backslashreplace"))
     return counts

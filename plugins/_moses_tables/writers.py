@@ -13,6 +13,7 @@ import numpy as np
 from mtframe import Array, MosesExport, MosesLine, MtframeError, Ragged, ReorderingModel, Text
 from mtframe.formats.moses_escapes import escape
 from mtframe.kit.phrases.index import PhraseIndex, PhrasePairs
+from mtframe_plugins._packed.phrase_table import PackedTable
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +21,10 @@ _MOSES_MAX_LENGTH = 20
 
 
 def export_phrase_table(
-    export: MosesExport, index: PhraseIndex, table_limit: int | None = None, max_length: int | None = None
+    export: MosesExport,
+    index: PhraseIndex | PackedTable,
+    table_limit: int | None = None,
+    max_length: int | None = None,
 ) -> MosesLine:
     """A table's `to_moses`."""
     path = export.file("phrase-table.gz")

@@ -77,7 +77,7 @@ def read(packed: PackedRows, row: int, column: int) -> int:
         WORD_BITS
     )
     width = packed.offsets[column + 1] - packed.offsets[column]
-    return np.int64(pair >> shift) & ((1 << width) - 1)  # type: ignore[return-value]
+    return np.int64(pair >> shift) & ((1 << width) - 1)
 
 
 @inner

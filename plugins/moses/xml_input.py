@@ -61,7 +61,8 @@ def _parse(line: str) -> Marked:
             _add(marked, zones, *opened.pop())
     if opened:
         raise ValueError(f"<{opened[-1][0]}> is not closed. Close it.")
-    if any(span[1] > len(marked.words) for span in (*marked.suggestions, *zones)):
+    ends = [suggestion.end for suggestion in marked.suggestions] + [end for _, end in zones]
+    if max(ends, default=0) > len(marked.words):
         raise ValueError("a span ends after the last word. Count from 0.")
     if len(zones) > _MAX_ZONES:
         raise ValueError(f"there are over {_MAX_ZONES} zones. Split the line.")

@@ -35,7 +35,7 @@ def _bucket(key: int, buckets: int) -> np.uint64:
 
 
 @inner
-def _piloted(key: int, pilot: int, size: int) -> np.uint64:
+def _piloted(key: int, pilot: int | np.int64, size: int) -> np.uint64:
     return _scale(((np.uint64(key) * GOLDEN) ^ (np.uint64(pilot) * SCRAMBLE)) * SCRAMBLE, size)
 
 

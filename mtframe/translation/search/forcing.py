@@ -15,11 +15,11 @@ def enforce(found: Sequence[Options], forces: Sequence[bool], words: int) -> tup
     """
     taken = np.zeros(words, bool)
     left = list(found)
-    for table in np.flatnonzero(forces):
+    for table in np.flatnonzero(forces).tolist():
         left[table] = _leftmost_longest(_outside(found[table], taken))
         taken[ranges(*places_of(left[table])).values] = True
     if taken.any():
-        for table in np.flatnonzero(np.logical_not(forces)):
+        for table in np.flatnonzero(np.logical_not(forces)).tolist():
             left[table] = _outside(found[table], taken)
     return left, taken
 

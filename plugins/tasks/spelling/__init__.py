@@ -17,6 +17,7 @@ class Spelling(Task):
     name = "spelling"
     position = 40
     preset_file = Path(__file__).with_name("presets.toml")
+    expects_copies = True
 
     def recognizes(self, sample: Sample) -> str | None:
         from rapidfuzz.distance import Levenshtein

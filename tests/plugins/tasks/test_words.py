@@ -139,3 +139,10 @@ def test_findings_by_hand():
 def test_old_sentences_are_respelt_with_words_that_were_never_seen():
     system = mtframe.train(OLD_SENTENCES[:300], **QUICK)
     assert system.translate("Der Eſel vnd die Roſine.").text == "Der Esel und die Rosine."
+
+
+def test_a_sentence_that_needs_no_respelling_is_not_doubted(caplog):
+    pairs = OLD_SENTENCES[:300]
+    assert any(old == new and len(old.split()) >= 4 for old, new in pairs)
+    mtframe.train(pairs, **QUICK)
+    assert "copy of the source" not in caplog.text
