@@ -10,7 +10,7 @@ import mtframe
 
 SMALL = Path(mtframe.__file__).parent / "data" / "small"
 COMMAND = [sys.executable, "-m", "mtframe"]
-QUICK = "[tune]\nrounds = 2\nnbest = 20\n"
+QUICK = "[tune]\nrounds = 2\nnbest = 20\nretrain = false\n"
 
 
 def small_config(folder, extra=QUICK, data="", top=""):

@@ -16,7 +16,7 @@ def write_config(folder, plugins=(), test=None, train=SMALL / "train", rest=""):
         f"plugins = {[Path(each).as_posix() for each in plugins]}\n"
         f"[data]\nsource = 'de'\ntarget = 'en'\ntrain = '{train}'\ntune = '{SMALL / 'tune'}'\n"
         f"test = {test or repr((SMALL / 'test').as_posix())}\n"
-        f"[tune]\nrounds = 2\nnbest = 20\n{rest}",
+        f"[tune]\nrounds = 2\nnbest = 20\nretrain = false\n{rest}",
         "utf-8",
     )
     return path

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import attrs
 
 from mtframe.config.config import Config
+from mtframe.contracts.lines import LineStep
 from mtframe.errors import MtframeError
 from mtframe.registry.components import Component
 
@@ -44,9 +45,11 @@ def _removals(config: Config) -> list[list[str]]:
 
 
 def _optional(config: Config) -> list[Component]:
-    needs_its_table = len(config.parts["tables"]) == 1 and config.decoder.create().uses_tables
-    sections = [section for section in config.parts if section != "tables" or not needs_its_table]
-    parts = [component for section in sections for component in config.parts[section]]
+    tables = config.parts["tables"]
+    # One that answers whole lines is no stand-in for a table of phrases.
+    searched = [each for each in tables if not issubclass(each.cls, LineStep)] or tables
+    needed = searched[0] if len(searched) == 1 and config.decoder.create().uses_tables else None
+    parts = [each for components in config.parts.values() for each in components if each is not needed]
     return [*parts, config.reranker] if config.reranker else parts
 
 

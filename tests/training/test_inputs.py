@@ -86,7 +86,7 @@ def test_whitespace_and_normal_form_change_nothing(tmp_path):
     models = []
     for name, pairs in (("clean", clean), ("messy", messy)):
         (tmp_path / name).mkdir()
-        result, system = trained(tmp_path / name, pairs)
+        result, system = trained(tmp_path / name, pairs, data='tokenize = "moses"')
         models.append(
             {
                 path: data

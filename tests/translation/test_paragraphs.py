@@ -160,7 +160,7 @@ def test_markup_in_the_corpus_is_not_learnt_as_a_translation(tmp_path):
     (tmp_path / "config.toml").write_text(
         "[data]\nsource = 'de'\ntarget = 'en'\ntrain = 'train.tsv'", "utf-8"
     )
-    system = mtframe.load(mtframe.run(tmp_path / "config.toml", jobs=1).out)
+    system = mtframe.load(mtframe.run(tmp_path / "config.toml", jobs=1, disable="memory").out)
     for source, _ in pairs:
         for each in system.nbest(source, 20):
             assert re.findall(r"<.*?>|{.*?}|%.", each.text) == re.findall(r"<.*?>|{.*?}|%.", source)

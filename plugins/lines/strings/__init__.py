@@ -39,6 +39,11 @@ class Strings(LineStep):
         self._habits = Habits.load(folder)
 
     def translate(self, segments: Sequence[Segment], count: int, inner: Translate) -> list[list[Translation]]:
+        blank = iter(inner([each for each in segments if not each.text.strip()], count))
+        framed = iter(self._framed([each for each in segments if each.text.strip()], count, inner))
+        return [next(framed if each.text.strip() else blank) for each in segments]
+
+    def _framed(self, segments: Sequence[Segment], count: int, inner: Translate) -> list[list[Translation]]:
         from .attempts import translated
         from .frames import Frame
         from .pieces import Piece

@@ -27,7 +27,8 @@ class Attempt(NamedTuple):
 
 def translated(pieces: Sequence[Piece], count: int, inner: Translate) -> list[list[Rendering]]:
     wordy = [piece for piece in pieces if piece.has_words]
-    best = _attempts(wordy, count, inner)
+    # Only the first is judged here, so that a longer list starts with the same translation.
+    best = _attempts(wordy, count, inner, judged=1)
     for strict in (False, True):
         faulty = [index for index, attempt in enumerate(best) if any(attempt.faults)]
         again = [wordy[index].stricter() if strict else wordy[index] for index in faulty]
@@ -46,11 +47,13 @@ def translated(pieces: Sequence[Piece], count: int, inner: Translate) -> list[li
     return renderings
 
 
-def _attempts(pieces: Sequence[Piece], count: int, inner: Translate) -> list[Attempt]:
+def _attempts(
+    pieces: Sequence[Piece], count: int, inner: Translate, judged: int | None = None
+) -> list[Attempt]:
     attempts = []
     for piece, translations in zip(pieces, inner([piece.segment for piece in pieces], count), strict=True):
         found = [faults(piece, translation) for translation in translations]
-        fewest = min(found)
+        fewest = min(found[:judged])
         kept = [translation for translation, own in zip(translations, found, strict=True) if own == fewest]
         attempts.append(Attempt(fewest, piece, kept))
     return attempts

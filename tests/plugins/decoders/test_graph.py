@@ -24,7 +24,7 @@ WORDS = [3, 4, 5, 6]
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("graph")
-    return mtframe.run(small_config(folder, GRAPH + QUICK), folder / "run", jobs=1)
+    return mtframe.run(small_config(folder, GRAPH + QUICK, 'tokenize = "moses"'), folder / "run", jobs=1)
 
 
 @pytest.fixture(scope="module")
