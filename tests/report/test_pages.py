@@ -179,8 +179,9 @@ def test_a_task_shows_its_presets():
 
 
 def test_a_run_on_letters_counts_letters_and_the_stored_models_pairs(tmp_path):
-    config = write_config(tmp_path, rest="enabled = false\nretrain = true\n[decoder]\npop_limit = 5")
-    command("run", config, "--set", "preset=fast", "--set", "data.tokenize={ de = 'char', en = 'moses' }")
+    config = write_config(tmp_path, rest="enabled = false\n[decoder]\npop_limit = 5")
+    settings = ["preset=fast", "tune.retrain=true", "data.tokenize={ de = 'char', en = 'moses' }"]
+    command("run", config, *(f"--set={each}" for each in settings))
     page = (tmp_path / "run" / "report.html").read_text("utf-8")
     assert "Unknown letters" in page
     assert "792 pairs from train.de, train.en; 872 for the stored model" in page

@@ -116,12 +116,14 @@ def test_any_number_of_workers_gives_the_same_bytes(small_run, tmp_path):
             assert files_in(result.out / folder) == files_in(small_run.out / folder)
 
 
-# Dies, with no chance to tidy up, just before the first new folder would get its name.
+# Finishes one step. Then it dies, with no chance to tidy up, just before the next one's folder would get its name.
 DYING = """
 import os, sys, pathlib
 import mtframe
 rename, done = pathlib.Path.rename, []
 def dying(source, target):
+    if "cache" not in source.parts:
+        return rename(source, target)
     if done:
         os._exit(9)
     done.append(rename(source, target))
@@ -137,9 +139,8 @@ def test_a_run_killed_at_every_step_resumes(small_run, tmp_path):
     while 0 not in codes:
         codes.append(subprocess.run(arguments).returncode)
         assert codes[-1] in (0, 9)
-        # Putting the results in place takes a few more renames.
-        assert len(codes) <= len(small_run.steps) + 6
-    assert codes.count(9) >= len(small_run.steps)
+        assert len(codes) <= len(small_run.steps)
+    assert len(codes) == len(small_run.steps)
     assert files_in(out / "model") == files_in(small_run.out / "model")
     assert not list(out.rglob("*.partial"))
 

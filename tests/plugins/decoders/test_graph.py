@@ -18,13 +18,15 @@ from mtframe_plugins.decoders.graph.batch import Batch, Piece
 from mtframe_plugins.decoders.graph.debruijn import Graph
 
 GRAPH = '[decoder]\nuse = "graph"\npairs = 30\npenalty = 1\niterations = 60\n'
+# With a tokeniser named, no line step leaves translations out of a list.
+PLAIN = 'tokenize = "moses"'
 WORDS = [3, 4, 5, 6]
 
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("graph")
-    return mtframe.run(small_config(folder, GRAPH + QUICK, 'tokenize = "moses"'), folder / "run", jobs=1)
+    return mtframe.run(small_config(folder, GRAPH + QUICK, PLAIN), folder / "run", jobs=1)
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +168,7 @@ def test_the_drawn_path_spells_the_translation(loaded, line):
 
 
 def test_workers_do_not_change_the_bytes(run, tmp_path):
-    again = mtframe.run(small_config(tmp_path, GRAPH + QUICK), tmp_path / "run", jobs=2)
+    again = mtframe.run(small_config(tmp_path, GRAPH + QUICK, PLAIN), tmp_path / "run", jobs=2)
     assert files_in(again.out / "model") == files_in(run.out / "model")
 
 

@@ -70,7 +70,7 @@ def test_line_breaks_and_indents_are_kept(client):
         ("<ul>\n <li>Die K&uuml;che\n ist alt.</li>\n</ul>", "<ul>\n <li>The kitchen is old.</li>\n</ul>"),
         ('Der <a\nhref="?a=1&b=>" download>Kaffee</a>', 'The <a\nhref="?a=1&b=>" download>coffee</a>'),
         ("Der Kaffee &lt;script&gt; &amp;amp;", "The coffee &lt;script&gt; &amp;amp;"),
-        ("&lt;t0-0&gt; <i>Der Kaffee</i>", "&lt;t0-0&gt; <i>The coffee</i>"),
+        ("&lt;g1&gt; <i>Der Kaffee</i>", "&lt;g1&gt; <i>The coffee</i>"),
         ("Der <code>Kaffee <b>x</b></code> ist kalt.", "The <code>Kaffee <b>x</b></code> is cold."),
         ("<script>Der Kaffee<1</script><!-- Kaffee -->", "<script>Der Kaffee<1</script><!-- Kaffee -->"),
         ("<b translate=no><b>a</b>Kaffee</b><p>Der Kaffee", "<b translate=no><b>a</b>Kaffee</b><p>The coffee"),
