@@ -15,8 +15,7 @@ import numpy as np
 from mtframe import Array, Corpus, Ragged, Workers, bounds_of
 from mtframe.kit.storage import load_array, require, save_array
 from mtframe_plugins._letters.labels import distinct_pairs, positions
-
-from .lattice import Lattice, best_lengths, build_lattice, expected_counts, most_arcs
+from mtframe_plugins._letters.lattice import Lattice, best_lengths, build_lattice, expected_counts, most_arcs
 
 RARE = 1.0
 LONG = 0.1
@@ -57,7 +56,7 @@ def estimate(corpus: Corpus, longest: int, iterations: int, seed: int) -> Model:
     by_length = _length_factors(lattice.length[example])
     weights = np.ones(len(keys))
     for _ in range(iterations):
-        counts = expected_counts(lattice, parameter, weights * by_length)
+        counts = expected_counts(lattice, parameter, weights * by_length, np.ones(len(rows)))
         totals = np.bincount(letter, counts).clip(UNSEEN)
         weights = (counts / totals[letter] * counts / (counts + RARE)).clip(UNSEEN)
     kept = weights > UNSEEN

@@ -68,6 +68,8 @@ def _cases(sample: Sample) -> Iterator[str]:
     yield "small"
     if not names_units:
         yield "raw_and_small"
+    if may_choose_units and not unspaced and _have_different_scripts(*sides):
+        yield "two_scripts"
     if may_choose_units and not unspaced:
         yield "open_units"
         if any(_share_seen_once(side) >= SPARSE for side in sides):
@@ -90,6 +92,14 @@ def _is_unspaced(lines: Sequence[str]) -> bool:
     from mtframe.kit.graphemes import UNSPACED
 
     return 5 * sum(map(len, regex.findall(f"[{UNSPACED}]{{8,}}", text))) > len(text)
+
+
+def _have_different_scripts(sources: Sequence[str], targets: Sequence[str]) -> bool:
+    source, target = (
+        Counter(filter(str.isalpha, "".join(lines[:: len(lines) // _LINES_FOR_SCRIPT + 1]).lower()))
+        for lines in (sources, targets)
+    )
+    return 10 * (source & target).total() < min(source.total(), target.total())
 
 
 def _share_seen_once(lines: Iterable[str]) -> float:

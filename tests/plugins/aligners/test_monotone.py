@@ -6,8 +6,8 @@ import pytest
 from word_tools import KNOWN, letter_corpus, lexicon_of
 
 from mtframe import Ragged, Text, Workers, bounds_of
+from mtframe_plugins._letters import lattice as lattices
 from mtframe_plugins._letters.labels import spelt_labels
-from mtframe_plugins.aligners.monotone import lattice as lattices
 from mtframe_plugins.aligners.monotone import model
 
 LONGEST = 2
@@ -45,7 +45,9 @@ def test_the_lattice_agrees_with_listing_every_path(seed):
     arcs = zip(lattice.letter, starts, lattice.length, strict=True)
     parameter = np.array([steps.index((letter, tuple(symbols[at : at + n]))) for letter, at, n in arcs])
     by_step = np.array(list(weights.values()))
-    assert lattices.expected_counts(lattice, parameter, by_step) == pytest.approx(expected)
+    assert lattices.path_sums(lattice, parameter, by_step) == pytest.approx([sum(masses)])
+    counts = lattices.expected_counts(lattice, parameter, by_step, np.array([0.5]))
+    assert 2 * counts == pytest.approx(expected)
     lengths = lattices.best_lengths(lattice, np.log(by_step[parameter]), source.bounds).tolist()
     chosen = [[len(written) for _, written in path] for path in every].index(lengths)
     assert masses[chosen] == pytest.approx(max(masses))

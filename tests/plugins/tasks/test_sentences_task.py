@@ -49,6 +49,12 @@ def test_a_config_that_names_a_tokeniser_and_no_task_gets_nothing_more(configure
     assert config.task.preset.settings == config.task.component.cls.stated_settings(preset)
 
 
+def test_names_are_transliterated_only_between_scripts(configured):
+    cyrillic = [(f"собака {n} лает", target) for n, (_, target) in enumerate(PLAIN)]
+    assert "transliteration" in names(configured(cyrillic).parts["tables"])
+    assert "transliteration" not in names(configured(PLAIN).parts["tables"])
+
+
 def test_with_the_task_named_too_only_the_units_stay(configured):
     config = configured(SPARSE, {"tokenize": "none"}, task="sentences", tune={"metric": "chrf"})
     assert config.tuning.retrain

@@ -11,7 +11,7 @@ import numpy as np
 
 from mtframe import Array, Ragged, bounds_of
 from mtframe.kit.hashing import combine
-from mtframe.kit.kernel import kernel, lean_kernel
+from mtframe.kit.kernel import inner, kernel, lean_kernel
 
 # Of two paths that are equally likely, as for a doubled letter, the one that writes earlier wins.
 _TIE_BREAK = 1e-9
@@ -73,19 +73,35 @@ def _add_arcs(source: Ragged, target: Ragged, longest: Array, lattice: Lattice) 
 
 
 @kernel
-def expected_counts(lattice: Lattice, parameter: Array, weights: Array) -> Array:
-    """Forward-backward. Arc a weighs `weights[parameter[a]]`; returns how often each weight is expected."""
+def path_sums(lattice: Lattice, parameter: Array, weights: Array) -> Array:
+    """The forward algorithm: for each pair, the weight of all its paths. Arc a weighs `weights[parameter[a]]`."""
+    forward = np.zeros(lattice.nodes[-1])
+    sums = np.zeros(len(lattice.arcs) - 1)
+    for pair in range(len(sums)):
+        _forward(lattice, pair, parameter, weights, forward)
+        sums[pair] = forward[lattice.nodes[pair + 1] - 1]
+    return sums
+
+
+@inner
+def _forward(lattice: Lattice, pair: int, parameter: Array, weights: Array, forward: Array) -> None:
+    forward[lattice.nodes[pair]] = 1.0
+    for arc in range(lattice.arcs[pair], lattice.arcs[pair + 1]):
+        forward[lattice.head[arc]] += forward[lattice.tail[arc]] * weights[parameter[arc]]
+
+
+@kernel
+def expected_counts(lattice: Lattice, parameter: Array, weights: Array, pair_counts: Array) -> Array:
+    """Forward-backward: how often each weight is expected, if each pair occurs so often."""
     counts = np.zeros(len(weights))
     forward = np.zeros(lattice.nodes[-1])
     backward = np.zeros(lattice.nodes[-1])
     for pair in range(len(lattice.arcs) - 1):
         last = lattice.nodes[pair + 1] - 1
-        forward[lattice.nodes[pair]] = 1.0
-        for arc in range(lattice.arcs[pair], lattice.arcs[pair + 1]):
-            forward[lattice.head[arc]] += forward[lattice.tail[arc]] * weights[parameter[arc]]
+        _forward(lattice, pair, parameter, weights, forward)
         if not 1e-280 < forward[last] < 1e280:
             continue
-        backward[last] = 1.0 / forward[last]
+        backward[last] = pair_counts[pair] / forward[last]
         for arc in range(lattice.arcs[pair + 1] - 1, lattice.arcs[pair] - 1, -1):
             onwards = weights[parameter[arc]] * backward[lattice.head[arc]]
             backward[lattice.tail[arc]] += onwards
