@@ -11,9 +11,10 @@ import numpy as np
 from mtframe.contracts.training import Corpus
 from mtframe.corpus import mismatches
 from mtframe.corpus.data import Data, Dataset, Row
+from mtframe.corpus.misaligned import misaligned_rows
 from mtframe.corpus.prepare import Prepared, warn_of_dropped
 from mtframe.translation.frontend import Frontend
-from mtframe.values.ragged import Array, bounds_of
+from mtframe.values.ragged import Array, Ragged, bounds_of
 from mtframe.values.text import Text
 
 log = logging.getLogger(__name__)
@@ -23,7 +24,10 @@ EXTREME_RATIO = 4
 _RATIO_PADDING = 10
 # A shorter line is often a name, which is its own translation.
 COPY_WORDS = 4
+# In source words. A larger corpus would wait seconds for the check, and a few bad pairs do it no harm.
+LINKS_CHECKED_UP_TO = 300_000
 _SAMPLE_PAIRS = 200
+_HEADER = "file\tline\taction\treason\n"
 
 
 class Named(NamedTuple):
@@ -58,14 +62,33 @@ def check_corpus(
     doubted = {"length_ratio": corpus.lines[_has_extreme_ratio(corpus)], "copies": corpus.lines[:0]}
     if not (expects_copies or frontend.source.tokenizer.plugin.spells):
         doubted["copies"] = corpus.lines[_is_copy(corpus)]
-    for reason, lines in doubted.items():
-        if len(lines):
-            message = "Kept %d of %d training pairs in which %s. %s lists them."
-            log.warning(message, len(lines), corpus.line_count, _reasons(data)[reason], report)
+    _warn_of_doubted(prepared, doubted, report)
     if prepared.origins.dropped:
         log.info("%s lists the pairs that were dropped.", report)
     counts = {reason: len(lines) for reason, lines in doubted.items()}
-    return counts, _listing(data, bounds, prepared.origins.dropped, doubted)
+    return counts, _HEADER + _listing(data, bounds, prepared.origins.dropped, doubted)
+
+
+def check_links(prepared: Prepared, links: Ragged, report: Path) -> tuple[dict[str, int], str]:
+    """As `check_corpus`, for what only the word links show. The listing continues that one."""
+    corpus = prepared.corpus
+    frontend = prepared.spec.frontend()
+    assert frontend.source
+    if frontend.source.tokenizer.plugin.spells or len(corpus.source.tokens.values) > LINKS_CHECKED_UP_TO:
+        return {}, ""
+    doubted = {"misaligned": corpus.lines[misaligned_rows(corpus, links)]}
+    _warn_of_doubted(prepared, doubted, report)
+    listing = _listing(prepared.data, bounds_of(prepared.origins.sizes), {}, doubted)
+    return {reason: len(lines) for reason, lines in doubted.items() if len(lines)}, listing
+
+
+def _warn_of_doubted(prepared: Prepared, doubted: Mapping[str, Array], report: Path) -> None:
+    for reason, lines in doubted.items():
+        if len(lines):
+            message = "Kept %d of %d training pairs in which %s. %s lists them."
+            log.warning(
+                message, len(lines), prepared.corpus.line_count, _reasons(prepared.data)[reason], report
+            )
 
 
 def warn_of_swaps(training: Sequence[Named], others: Sequence[Named], languages: tuple[str, str]) -> None:
@@ -180,6 +203,7 @@ def _reasons(data: Data) -> dict[str, str]:
         "long": f"a side has more than {data.max_length} words",
         "length_ratio": f"one side is over {EXTREME_RATIO} times too long for the other",
         "copies": "the target is a copy of the source",
+        "misaligned": "the sides do not seem to translate each other",
     }
 
 
@@ -187,7 +211,7 @@ def _listing(
     data: Data, bounds: Array, dropped: Mapping[str, Sequence[int]], doubted: Mapping[str, Array]
 ) -> str:
     reasons = _reasons(data)
-    rows = ["file\tline\taction\treason\n"]
+    rows = []
     entries = [(line, "dropped", reason) for reason, lines in dropped.items() for line in lines]
     entries += [(line, "kept", reason) for reason, lines in doubted.items() for line in lines.tolist()]
     entries.sort()

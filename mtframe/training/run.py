@@ -8,7 +8,7 @@ from pathlib import Path
 
 import filelock
 
-from mtframe.corpus.cleaning import check_corpus
+from mtframe.corpus.cleaning import check_corpus, check_links
 from mtframe.errors import MtframeError
 from mtframe.kit.output import replacing
 from mtframe.learning.corrections import Correction, Corrections
@@ -67,6 +67,8 @@ def run_experiment(
     corpus = experiment.prepared.counts | _doubted_pairs(experiment, out / "cleaning.tsv")
     seen = _seen_in_training(experiment)
     final = experiment.stored
+    if "align" in store.records:
+        corpus |= _misaligned_pairs(experiment, out / "cleaning.tsv")
     tests = {name: experiment.test(name) for name in experiment.test_sets}
     result = RunResult(
         out=out,
@@ -115,6 +117,14 @@ def _doubted_pairs(experiment: Experiment, path: Path) -> dict[str, int]:
     )
     with replacing(path) as file:
         file.write(listing.encode(errors="backslashreplace"))
+    return counts
+
+
+def _misaligned_pairs(experiment: Experiment, path: Path) -> dict[str, int]:
+    counts, listing = check_links(experiment.prepared, experiment.alignments, path)
+    earlier = path.read_bytes()
+    with replacing(path) as file:
+        file.write(earlier + listing.encode(errors="backslashreplace"))
     return counts
 
 

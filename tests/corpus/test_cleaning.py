@@ -3,8 +3,9 @@ import re
 
 import numpy as np
 import pytest
-from run_tools import small_pairs
+from run_tools import corpus_config, small_pairs
 
+import mtframe
 from mtframe import Corpus, Workers
 from mtframe.config.config import Config
 from mtframe.corpus.cleaning import Named, check_corpus, warn_of_shift, warn_of_swaps
@@ -151,3 +152,16 @@ def test_real_corpora_raise_no_alarm(shared, caplog, folder, source, sets):
         warn_of_shift(named[-1])
     warn_of_swaps(named[1:], named[:1], (source, "en"))
     assert not caplog.records
+
+
+def test_single_pairs_that_do_not_translate_each_other_are_listed(tmp_path, caplog):
+    pairs = [(f"{a} {b}", f"{x} {y}") for (a, x), (b, y) in zip(PAIRS, PAIRS[::-1], strict=True)]
+    first, second = pairs[100], pairs[300]
+    pairs[100] = first[0], second[1]
+    pairs[300] = second[0], first[1]
+    config = corpus_config(tmp_path, pairs, "tune = []\ntest = []")
+    result = mtframe.run(config, settings=["preset=fast"], jobs=1)
+    rows = [line.split("\t") for line in (result.out / "cleaning.tsv").read_text("utf-8").splitlines()]
+    assert [row[1] for row in rows if "translate each other" in row[3]] == ["101", "301"]
+    assert result.corpus["misaligned"] == 2
+    assert "Kept 2 of" in caplog.text
