@@ -27,6 +27,9 @@ ORDER = 4
 FIRST_PAIR = 2
 NEXT_PAIR, SENTENCE, SPANS = 2, 3, 4
 SUFFIX, LENGTH = 2, 3
+# Columns of a pair that was extracted and is yet to be counted.
+_STARTS_SPAN, _SOURCE_KEY, _PAIR_KEY, _SPANS = range(4)
+_PAIRS_PER_SPAN = 4
 # Stands before each target sentence, and is always the first n-gram.
 SENTENCE_START = 1
 START_RECORD = 1
@@ -76,7 +79,7 @@ class Cache:
         phrases = MAX_LENGTH * len(source.values)
         self.tables = Tables(
             records.with_room(self.tables.sources, phrases),
-            records.with_room(self.tables.pairs, 4 * phrases),
+            records.with_room(self.tables.pairs, _PAIRS_PER_SPAN * phrases),
             records.with_room(self.tables.ngrams, ORDER * (len(target.values) + len(pairs))),
         )
         _count(self.tables, Batch(source, target, links), change, self.time)
@@ -121,7 +124,9 @@ def _count(tables: Tables, batch: Batch, change: int, time: int) -> None:
         of_target = np.empty((len(target), 2), np.int64)
         _linked_ranges(links, 0, of_source)
         _linked_ranges(links, 1, of_target)
-        _count_phrases(tables, source, target, of_source, of_target, change, time + sentence)
+        found = np.empty((_PAIRS_PER_SPAN * MAX_LENGTH * len(source), _SPANS + 1), np.int64)
+        rows = _extract_phrases(source, target, of_source, of_target, found)
+        _count_phrases(tables, found[:rows], change, time + sentence)
         _count_ngrams(tables.ngrams, target, change, time + sentence)
 
 
@@ -147,16 +152,9 @@ def _is_consistent(of_target: Array, first: int, last: int, start: int, end: int
 
 
 @inner
-def _count_phrases(
-    tables: Tables,
-    source: Array,
-    target: Array,
-    of_source: Array,
-    of_target: Array,
-    change: int,
-    sentence: int,
-) -> None:
-    """Each source span with the target spans that are consistent with the links."""
+def _extract_phrases(source: Array, target: Array, of_source: Array, of_target: Array, found: Array) -> int:
+    """Each source span with the target spans that are consistent with the links. Returns how many rows it filled."""
+    rows = 0
     for start in range(len(source)):
         key = 0
         first, last = 1 << 30, -1
@@ -168,18 +166,33 @@ def _count_phrases(
                 continue
             if not _is_consistent(of_target, first, last, start, end):
                 continue
-            phrase, _ = records.count(tables.sources, key, change, sentence)
             before = _unlinked_beside(of_target, first, -1)
             after = _unlinked_beside(of_target, last, 1)
             # Each edge takes none of the unlinked words beside it, or all of them.
             for left in range(0, before + 1, max(before, 1)):
                 for right in range(0, after + 1, max(after, 1)):
                     stop = last + 1 + right
-                    pair, is_new = records.count(
-                        tables.pairs, pair_key(key, target, first - left, stop), change, sentence
-                    )
-                    if is_new:
-                        _enlist(tables, phrase, pair, sentence, _packed(start, first - left, stop))
+                    found[rows, _STARTS_SPAN] = left == 0 and right == 0
+                    found[rows, _SOURCE_KEY] = key
+                    found[rows, _PAIR_KEY] = pair_key(key, target, first - left, stop)
+                    found[rows, _SPANS] = _packed(start, first - left, stop)
+                    rows += 1
+    return rows
+
+
+@inner
+def _count_phrases(tables: Tables, found: Array, change: int, sentence: int) -> None:
+    # The tables are far larger than the processor's caches, so all slots are asked for before one is needed.
+    for row in range(len(found)):
+        records.expect(tables.sources, found[row, _SOURCE_KEY])
+        records.expect(tables.pairs, found[row, _PAIR_KEY])
+    phrase = NONE
+    for row in range(len(found)):
+        if found[row, _STARTS_SPAN]:
+            phrase, _ = records.count(tables.sources, found[row, _SOURCE_KEY], change, sentence)
+        pair, is_new = records.count(tables.pairs, found[row, _PAIR_KEY], change, sentence)
+        if is_new:
+            _enlist(tables, phrase, pair, sentence, found[row, _SPANS])
 
 
 @inner

@@ -10,7 +10,7 @@ import numpy as np
 
 from mtframe import Array
 from mtframe.kit.hashing import table_size
-from mtframe.kit.kernel import inner, lean_kernel
+from mtframe.kit.kernel import inner, intrinsics, lean_kernel
 
 COUNT, TIME = 0, 1
 COLUMNS = 5
@@ -57,6 +57,12 @@ def _slot_of(records: Records, key: int) -> int:
     while records.slots[slot] != NONE and records.keys[records.slots[slot]] != key:
         slot = (slot + 1) & mask
     return slot
+
+
+@inner
+def expect(records: Records, key: int) -> None:
+    """Starts to fetch the key's slot from memory."""
+    intrinsics.prefetch(records.slots, key & (len(records.slots) - 1))
 
 
 @inner
