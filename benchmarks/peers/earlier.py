@@ -51,18 +51,22 @@ def both_releases(bench: Bench) -> tuple[Release, Release]:
 
 def whole_run(bench: Bench) -> Iterator[Row]:
     """With the default preset."""
-    seconds = []
-    notes = []
+    releases = both_releases(bench)
+    notes = {}
     translations = set()
-    for release in both_releases(bench):
+
+    def from_nothing(release: Release) -> float:
         with tempfile.TemporaryDirectory(dir=bench.work) as scratch:
-            release.mtframe("run", bench.small_config, "--out", f"{scratch}/compiling")
-            seconds.append(release.mtframe("run", bench.config, "--set", "preset=default", "--out", scratch))
+            seconds = release.mtframe("run", bench.config, "--set", "preset=default", "--out", scratch)
             results = json.loads(Path(scratch, "results.json").read_bytes())
-            notes.append(f", BLEU {results['test']['test']['bleu']:.2f}")
+            notes[release.folder] = f", BLEU {results['test']['test']['bleu']:.2f}"
             translations.add(Path(scratch, "translations/test.txt").read_bytes())
+        return seconds
+
+    # The first round may compile kernels.
+    seconds = fastest(*(partial(from_nothing, each) for each in releases), rounds=bench.rounds + 1)
     step = f"whole run, {'the same' if len(translations) == 1 else 'other'} translations"
-    yield speed_row(step, *seconds, 1, tuple(notes))
+    yield speed_row(step, *seconds, 1, tuple(notes.values()))
 
 
 def decoding(bench: Bench) -> Iterator[Row]:
