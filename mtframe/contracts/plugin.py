@@ -44,6 +44,8 @@ class Plugin:
     # Raise it when `train` writes something else, so that cached models are trained again.
     version: ClassVar[int] = 1
     contract: ClassVar[int] = CONTRACT_VERSION
+    # Modules that `train` uses if they are installed. Installing one has the model trained again.
+    optional_modules: ClassVar[tuple[str, ...]] = ()
     # On in a config that does not name it.
     default: ClassVar[bool] = False
     # How an outside plugin joins a preset: by the preset's name, the options that it changes. The key

@@ -1,6 +1,7 @@
 """A component is a plugin as one system uses it: under a name, with options, and with a model."""
 
 from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -92,12 +93,15 @@ class Component:
             if not training_only or fields[key].metadata.get("trains", True)
         }
         plugin_class = self.plugin_class
-        return {
+        identity = {
             "plugin": plugin_class.name,
             "version": plugin_class.cls.version,
             "code": plugin_class.code_digest,
             "options": options,
         }
+        if training_only and (modules := plugin_class.cls.optional_modules):
+            identity["installed"] = [name for name in modules if find_spec(name)]
+        return identity
 
 
 @attrs.frozen

@@ -24,6 +24,7 @@ class Transducer(Feature):
     """
 
     name = "transducer"
+    optional_modules = ("torch",)
 
     members: int = option(4, "Networks in the ensemble.", minimum=1, maximum=100)
     units: int = option(128, "The size of the LSTM in each direction.", minimum=1, maximum=2048)

@@ -94,15 +94,22 @@ def test_the_transducer_proposes_answers_and_needs_no_pytorch_to_give_them(tmp_p
     assert sum(answer.text == pronounced(word) for word, answer in zip(NEW, answers, strict=True)) >= 95
 
 
-def test_best_warns_and_goes_on_without_pytorch(monkeypatch):
+def test_best_goes_on_without_pytorch_and_trains_again_once_it_is_there(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "torch", None)
     data = {"source": "word", "target": "phones", "train": lexicon_of(KNOWN), "test": lexicon_of(NEW)}
     config = {
         "preset": "best",
         "data": data,
         "tables": {"letter_context": {"effort": 0.2}},
+        "features": {"transducer": {"members": 1, "units": 16, "effort": 0.05}},
         "tune": {"folds": 0},
     }
-    result = mtframe.run(config, jobs=1)
+    result = mtframe.run(config, tmp_path, jobs=1)
     assert sum("mtframe[neural]" in warning for warning in result.warnings) == 1
     assert result.test["test"]["word_error"] <= 5
+    monkeypatch.undo()
+    pytest.importorskip("torch")
+    again = mtframe.run(config, tmp_path, jobs=1)
+    assert not again.warnings
+    assert not any(again.steps[step]["cached"] for step in ("final.features.transducer", "tune", "test.test"))
+    assert again.steps["align"]["cached"]
