@@ -23,6 +23,7 @@ from bench import CORPORA, Bench, MissingPeerError, Peers, Row
 
 PARTS = {
     "decoding": decoding.against_moses2,
+    "decoding-curves": decoding.curves,
     "whole-run": training.whole_run,
     "alignment": training.alignment,
     "tables": training.tables,

@@ -1,19 +1,18 @@
-"""Decoding beside moses2: one model, exported and cut down to the test set, from text to text, loading apart."""
+"""Decoding beside moses2: one model in each side's binary format, from text to text, loading apart."""
 
-import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from bench import CORES, MTFRAME, Bench, Row, fastest, megabytes, run, speed_row, timed
+from bench import CORES, MTFRAME, Bench, Row, fastest, megabytes, speed_row, timed
+from moses2 import Moses2
 
 import mtframe
 
 OUR_POPS = (25, 35, 50, 70, 100, 140, 200, 280, 400, 700, 1000)
-THEIR_POPS = (25, 50, 100, 400)
-COMPARED = (100, 400)
+THEIR_POPS = (100, 400)
 
 
 class Setting(NamedTuple):
@@ -23,64 +22,51 @@ class Setting(NamedTuple):
 
 
 def against_moses2(bench: Bench) -> Iterator[Row]:
-    ini, their_ini = _exported(bench)
-    ours = [_ours(bench, ini, pops) for pops in OUR_POPS]
-    theirs = [_theirs(bench, their_ini, pops) for pops in THEIR_POPS]
-    moses2 = bench.peers.path("moses", "bin/moses2")
-    loading = partial(run, moses2, "-f", their_ini)
-    for peer in (setting for setting in theirs if setting.pops in COMPARED):
-        # The cheapest of our settings that searches at least as well.
-        own = next((setting for setting in ours if setting.score >= peer.score), ours[-1])
+    moses2 = Moses2(bench)
+    for pops in THEIR_POPS:
+        peer = Setting(pops, moses2.mean_score(pops), partial(moses2.seconds, pops))
+        own = _cheapest_as_good(bench, peer.score)
         timers = [partial(each.translate, threads) for each in (own, peer) for threads in (1, CORES)]
-        idle, alone, together, *whole = fastest(loading, *timers, rounds=bench.rounds)
+        alone, together, *theirs = fastest(*timers, rounds=bench.rounds)
         notes = f", {own.pops} pops, {own.score:.4f}", f", {peer.pops} pops, {peer.score:.4f}"
         for threads, seconds, other in zip(
-            ("one thread", "two threads"), (alone, together), whole, strict=True
+            ("one thread", "two threads"), (alone, together), theirs, strict=True
         ):
-            row = speed_row(f"decoding, {threads}", seconds, other - idle, 5, notes)
+            row = speed_row(f"decoding, {threads}", seconds, other, 5, notes)
             yield row._replace(met=row.met and own.score >= peer.score)
     yield speed_row("two threads against one", together, alone, 1.85)
-    timers = [partial(each.translate, 1) for each in ours + theirs]
-    idle, *times = fastest(loading, *timers, rounds=max(1, bench.rounds // 2))
-    curves = {
-        "mtframe": (times[: len(ours)], [each.score for each in ours]),
-        "moses2": ([seconds - idle for seconds in times[len(ours) :]], [each.score for each in theirs]),
+    yield _memory(bench, [*MTFRAME, "translate", "-j1", bench.model], [moses2.program, "-f", moses2.ini])
+
+
+def curves(bench: Bench) -> Iterator[Row]:
+    """Plots each side's model score against its time."""
+    moses2 = Moses2(bench)
+    sides = {
+        "mtframe": [_ours(bench, pops) for pops in OUR_POPS],
+        "moses2": [
+            Setting(pops, moses2.mean_score(pops), partial(moses2.seconds, pops)) for pops in OUR_POPS[::2]
+        ],
     }
-    _plot(bench.work / "score-against-time.svg", curves)
-    source = bench.work / f"test.{bench.source}"
-    used = [
-        megabytes(*command, stdin=source)
-        for command in ([*MTFRAME, "translate", "-j1", ini], [moses2, "-f", their_ini])
-    ]
-    yield Row(
-        "memory when decoding",
-        *(f"{each:.0f} MB" for each in used),
-        f"{used[0] / used[1]:.2f}×",
-        "≤ 1×",
-        used[0] <= used[1],
-    )
+    points = {
+        name: ([each.translate(1) for each in settings], [each.score for each in settings])
+        for name, settings in sides.items()
+    }
+    path = bench.work / "score-against-time.svg"
+    _plot(path, points)
+    yield Row("model score against time", "", "", path.name, "", None)
 
 
-def _exported(bench: Bench) -> tuple[Path, Path]:
-    """Our moses.ini, and one that differs in having the language model as KenLM's probing binary."""
-    script = bench.peers.path("moses", "scripts/training/filter-model-given-input.pl")
-    whole = bench.work / "exported"
-    cut = bench.work / "filtered"
-    if not (cut / "binary.ini").exists():
-        for folder in (whole, cut):
-            shutil.rmtree(folder, ignore_errors=True)
-        run(*MTFRAME, "export", bench.model, "--moses", whole)
-        run(script, cut, whole / "moses.ini", bench.work / f"test.{bench.source}", cwd=whole)
-        arpa = next(whole.glob("*.arpa*"))
-        text = (cut / "moses.ini").read_text("utf-8").replace(f"path={arpa.name}", f"path={arpa}")
-        (cut / "moses.ini").write_text(text, "utf-8")
-        run(bench.peers.path("moses", "bin/build_binary"), "probing", arpa, cut / "lm.probing")
-        (cut / "binary.ini").write_text(text.replace(str(arpa), str(cut / "lm.probing")), "utf-8")
-    return cut / "moses.ini", cut / "binary.ini"
+def _cheapest_as_good(bench: Bench, score: float) -> Setting:
+    """Or else the best of our settings."""
+    for pops in OUR_POPS:
+        setting = _ours(bench, pops)
+        if setting.score >= score:
+            break
+    return setting
 
 
-def _ours(bench: Bench, ini: Path, pops: int) -> Setting:
-    load = partial(mtframe.load, ini, settings=["decoder.search=cube", f"decoder.pop_limit={pops}"])
+def _ours(bench: Bench, pops: int) -> Setting:
+    load = partial(mtframe.load, bench.model, settings=[f"decoder.pop_limit={pops}"])
     lines = bench.lines(f"test.{bench.source}")
 
     def translate(threads: int) -> float:
@@ -92,18 +78,10 @@ def _ours(bench: Bench, ini: Path, pops: int) -> Setting:
     return Setting(pops, mean(each.score for each in load().translate_all(lines)), translate)
 
 
-def _theirs(bench: Bench, ini: Path, pops: int) -> Setting:
-    source = bench.work / f"test.{bench.source}"
-    nbest = bench.work / "moses2.nbest"
-    command = [bench.peers.path("moses", "bin/moses2"), "-f", ini, "-search-algorithm", 1]
-    command += ["-cube-pruning-pop-limit", pops, "-s", max(pops, 200)]
-    run(*command, "-threads", CORES, "-n-best-list", nbest, 1, stdin=source)
-    best: dict[str, float] = {}
-    for fields in (line.split(" ||| ") for line in bench.lines(nbest.name)):
-        best.setdefault(fields[0], float(fields[3]))
-    return Setting(
-        pops, mean(best.values()), lambda threads: run(*command, "-threads", threads, stdin=source)
-    )
+def _memory(bench: Bench, *commands: Sequence[object]) -> Row:
+    ours, theirs = (megabytes(*command, stdin=bench.work / f"test.{bench.source}") for command in commands)
+    sizes = f"{ours:.0f} MB", f"{theirs:.0f} MB"
+    return Row("memory when decoding", *sizes, f"{ours / theirs:.2f}×", "≤ 1×", ours <= theirs)
 
 
 def _plot(path: Path, curves: dict[str, tuple[list[float], list[float]]]) -> None:
