@@ -20,28 +20,31 @@ class Kind(NamedTuple):
     name: str
     base: type
     hook: str
+    package: str  # of `mtframe_plugins`, which has the built-in ones
     usage: str  # how a config switches it on
 
 
-TASK = Kind("task", Task, "mtframe_tasks", 'task = "{}"')
-FILE = Kind("file", FileFormat, "mtframe_files", "# chosen by a file's suffix")
-TOKENIZER = Kind("tokenizer", Tokenizer, "mtframe_text", '[data]\ntokenize = "{}"')
-CASER = Kind("caser", Caser, "mtframe_text", '[data]\ncase = "{}"')
-TEXT = Kind("text", TextStep, "mtframe_text", "[text.{}]")
-ALIGNER = Kind("aligner", Aligner, "mtframe_aligners", '[aligner]\nuse = "{}"')
-TABLE = Kind("table", PhraseTable, "mtframe_tables", "[tables.{}]")
-REORDERING = Kind("reordering", ReorderingModel, "mtframe_reordering", "[reordering.{}]")
-FEATURE = Kind("feature", Feature, "mtframe_features", "[features.{}]")
-DECODER = Kind("decoder", Decoder, "mtframe_decoders", '[decoder]\nuse = "{}"')
-TUNER = Kind("tuner", Tuner, "mtframe_rerankers", '[tune]\nuse = "{}"')
-RERANKER = Kind("reranker", Reranker, "mtframe_rerankers", '[rerank]\nuse = "{}"')
-LINES = Kind("lines", LineStep, "mtframe_text", "[lines.{}]")
-LEARNER = Kind("learner", Learner, "mtframe_learners", '[learn]\nuse = "{}"')
-METRIC = Kind("metric", Metric, "mtframe_metrics", '[tune]\nmetric = "{}"')
+TASK = Kind("task", Task, "mtframe_tasks", "tasks", 'task = "{}"')
+FILE = Kind("file", FileFormat, "mtframe_files", "files", "# chosen by a file's suffix")
+TOKENIZER = Kind("tokenizer", Tokenizer, "mtframe_text", "text", '[data]\ntokenize = "{}"')
+CASER = Kind("caser", Caser, "mtframe_text", "text", '[data]\ncase = "{}"')
+TEXT = Kind("text", TextStep, "mtframe_text", "text", "[text.{}]")
+ALIGNER = Kind("aligner", Aligner, "mtframe_aligners", "aligners", '[aligner]\nuse = "{}"')
+TABLE = Kind("table", PhraseTable, "mtframe_tables", "tables", "[tables.{}]")
+REORDERING = Kind("reordering", ReorderingModel, "mtframe_reordering", "reordering", "[reordering.{}]")
+FEATURE = Kind("feature", Feature, "mtframe_features", "features", "[features.{}]")
+DECODER = Kind("decoder", Decoder, "mtframe_decoders", "decoders", '[decoder]\nuse = "{}"')
+TUNER = Kind("tuner", Tuner, "mtframe_rerankers", "rerankers", '[tune]\nuse = "{}"')
+RERANKER = Kind("reranker", Reranker, "mtframe_rerankers", "rerankers", '[rerank]\nuse = "{}"')
+LINES = Kind("lines", LineStep, "mtframe_text", "lines", "[lines.{}]")
+LEARNER = Kind("learner", Learner, "mtframe_learners", "learners", '[learn]\nuse = "{}"')
+METRIC = Kind("metric", Metric, "mtframe_metrics", "metrics", '[tune]\nmetric = "{}"')
 MODEL_FORMAT = Kind(
-    "model format", ModelFormat, "mtframe_model_formats", "# chosen by the file given as MODEL"
+    "model format", ModelFormat, "mtframe_model_formats", "moses", "# chosen by the file given as MODEL"
 )
-EXECUTOR = Kind("executor", Executor, "mtframe_executors", "# chosen by the address given to --cluster")
+EXECUTOR = Kind(
+    "executor", Executor, "mtframe_executors", "executors", "# chosen by the address given to --cluster"
+)
 
 # A class is of the first kind that fits, so a subclass stands before its base.
 KINDS = (

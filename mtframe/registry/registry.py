@@ -1,7 +1,6 @@
 """Finding plugins: by entry point, or in local files. One that fails spoils nothing until it is asked for."""
 
 import importlib.metadata
-import importlib.util
 import logging
 from collections.abc import Iterable
 from pathlib import Path
@@ -56,8 +55,9 @@ class Registry:
         )
 
     def of_kind(self, kind: Kind) -> list[PluginClass]:
+        # Importing every built-in plugin would be a quarter of the wait for a first line.
         for origin, point in list(self._unloaded):
-            if origin != BUILT_IN or _may_have_hook(point, kind.hook):
+            if origin != BUILT_IN or point.module.startswith(f"mtframe_plugins.{kind.package}."):
                 self._load_entry_points(point.name)
         found = [each for _, each in sorted(self._classes.items()) if each.kind is kind]
         displaced = [each for each in self._displaced.values() if each.kind is kind]
@@ -178,15 +178,6 @@ class Registry:
             if holder.origin != BUILT_IN:
                 self._classes.pop(plugin_class.name, None)
             raise PluginError(_taken(holder))
-
-
-def _may_have_hook(point: importlib.metadata.EntryPoint, hook: str) -> bool:
-    """By a built-in module's text, since importing them all would be a quarter of the wait for a first line."""
-    try:
-        text = Path(importlib.util.find_spec(point.module).origin).read_text("utf-8")  # type: ignore[union-attr,arg-type]
-    except Exception:
-        return True  # loading it will say what is wrong
-    return hook in text or "@hookimpl" not in text
 
 
 def _taken(holder: PluginClass) -> str:

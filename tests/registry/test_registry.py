@@ -275,3 +275,11 @@ def test_the_reference_shows_markup_as_text(install):
     install("their-pack", GOOD)
     page = CliRunner().invoke(app, ["plugins", "length", "--markdown"]).stdout
     assert "| feature |  | Counts &lt;b>letters&lt;/b> \\| `<s>`. |" in page
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
+def test_a_kind_is_listed_whole_without_loading_the_others(kind):
+    registry = Registry()
+    listed = [each.name for each in registry.of_kind(kind)]
+    assert all(each.kind.package == kind.package for each in registry._classes.values())
+    assert listed == [each.name for each in Registry().plugin_classes() if each.kind is kind]
