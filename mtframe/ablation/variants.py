@@ -7,7 +7,6 @@ from typing import NamedTuple
 import attrs
 
 from mtframe.config.config import Config
-from mtframe.contracts.lines import LineStep
 from mtframe.errors import MtframeError
 from mtframe.registry.components import Component
 
@@ -38,19 +37,10 @@ def plan_variants(
 
 
 def _removals(config: Config) -> list[list[str]]:
-    optional = _optional(config)
+    optional = config.optional_components
     groups = [members for members in _groups(optional).values() if len(members) > 1]
     alone = [[component.name] for component in optional]
     return [[f"-{name}" for name in names] for names in (*alone, *groups)]
-
-
-def _optional(config: Config) -> list[Component]:
-    tables = config.parts["tables"]
-    # One that answers whole lines is no stand-in for a table of phrases.
-    searched = [each for each in tables if not issubclass(each.cls, LineStep)] or tables
-    needed = searched[0] if len(searched) == 1 and config.decoder.create().uses_tables else None
-    parts = [each for components in config.parts.values() for each in components if each is not needed]
-    return [*parts, config.reranker] if config.reranker else parts
 
 
 def _groups(components: Sequence[Component]) -> dict[str, list[str]]:
@@ -63,7 +53,7 @@ def _groups(components: Sequence[Component]) -> dict[str, list[str]]:
 
 def _toggled_together(config: Config, text: str) -> list[str]:
     """Of names with commas between them. A group's name stands for those of its plugins that are on."""
-    groups = _groups(_optional(config))
+    groups = _groups(config.optional_components)
     names = [member for name in _split(text, ",") for member in groups.get(name, [name])]
     if not names:
         raise MtframeError(f"--toggle '{text}': name a plugin, or several with commas between them.")

@@ -87,6 +87,14 @@ class Config:
         last = [self.decoder, self.tuner if self.tuning.enabled else None, self.reranker, self.metric]
         return [*self.tokenizers, *self.casers, self.aligner, *parts, *filter(None, last)]
 
+    @property
+    def optional_components(self) -> list[Component]:
+        """Those that can be switched off, each alone."""
+        searched = _searched(self.parts["tables"], self.table)
+        needed = searched[0] if len(searched) == 1 and self.decoder.create().uses_tables else None
+        parts = [each for components in self.parts.values() for each in components if each is not needed]
+        return [*parts, self.reranker] if self.reranker else parts
+
 
 def _read_toml(path: Path) -> Table:
     try:
@@ -200,12 +208,15 @@ def _parts(reader: ComponentReader, decoder: Component, defaults: bool) -> dict[
     with_preset["tables"] = uses_tables and (defaults or not subtable(reader.table, "tables"))
     with_preset["reordering"] = uses_tables and defaults
     parts = {section: reader.many(section, with_preset[section]) for section in MANY}
-    # One that the preset adds to answer whole lines is no stand-in for a table of phrases.
-    named = subtable(reader.table, "tables")
-    searched = [each for each in parts["tables"] if each.name in named or not issubclass(each.cls, LineStep)]
-    if uses_tables and not searched:
+    if uses_tables and not _searched(parts["tables"], reader.table):
         raise MtframeError(f"the decoder '{decoder.name}' needs a table, and all are off. Switch one on.")
     return parts
+
+
+def _searched(tables: Sequence[Component], table: Table) -> list[Component]:
+    """One that the preset adds to answer whole lines is no stand-in for a table of phrases."""
+    named = subtable(table, "tables")
+    return [each for each in tables if each.name in named or not issubclass(each.cls, LineStep)]
 
 
 def _starting_weights(tuning: Tuning, table: Table, weighted: Sequence[Component]) -> dict[str, float]:

@@ -7,6 +7,7 @@ other pairs; in a misaligned one, only by chance. The evidence is the log of the
 import numpy as np
 
 from mtframe.contracts.training import Corpus
+from mtframe.kit.links.linked_words import usual_translations
 from mtframe.values.ragged import Array, Ragged
 
 # The odds against a sound pair, as a log, from which it is doubted.
@@ -19,21 +20,10 @@ def misaligned_rows(corpus: Corpus, links: Ragged) -> Array:
     if not len(links.values):
         return np.zeros(0, np.int64)
     source, target = corpus.source.tokens, corpus.target.tokens
-    pair = links.row_of_value()
-    linked_source = source.values[source.bounds[pair] + links.values[:, 0]]
-    linked_target = target.values[target.bounds[pair] + links.values[:, 1]]
-    forward = _evidence(source, target, _usual_translations(linked_source, linked_target, source))
-    reverse = _evidence(target, source, _usual_translations(linked_target, linked_source, target))
+    turned = Corpus(corpus.target, corpus.source), Ragged(links.values[:, ::-1], links.bounds)
+    forward = _evidence(source, target, usual_translations(corpus, links))
+    reverse = _evidence(target, source, usual_translations(*turned))
     return np.flatnonzero((forward + reverse) / 2 >= LEAST_EVIDENCE)
-
-
-def _usual_translations(words: Array, translations: Array, side: Ragged) -> Array:
-    """By word of that side, the one that it is most often linked to; 0, which no text holds, for none."""
-    keys, counts = np.unique(_keys(words, translations), return_counts=True)
-    words, translations = _unpacked(keys[np.argsort(counts, kind="stable")])
-    usual = np.zeros(side.values.max() + 1, np.int64)
-    usual[words] = translations
-    return usual
 
 
 def _evidence(side: Ragged, other: Ragged, usual: Array) -> Array:

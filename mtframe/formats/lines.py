@@ -49,6 +49,11 @@ def normalize(line: str) -> str:
     return " ".join(unicodedata.normalize("NFC", line.replace("\ufeff", "")).split())
 
 
+def is_blank(line: str) -> bool:
+    """Whether `normalize` would leave nothing of it. It is much faster to ask this."""
+    return not line.replace("\ufeff", "").strip()
+
+
 def open_bytes(path: Path) -> IO[bytes]:
     """The file's bytes, decompressed if they are gzip, bzip2 or xz, whatever its name."""
     try:

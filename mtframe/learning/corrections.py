@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mtframe.errors import MtframeError
-from mtframe.formats.lines import normalize
+from mtframe.formats.lines import is_blank, normalize
 from mtframe.values.segments import Entry, Segment
 
 log = logging.getLogger(__name__)
@@ -176,7 +176,7 @@ def checked_entry(entry: Entry, where: str = "A correction") -> Entry:
     for side, text in (("source", entry.source), ("target", entry.target), ("context", entry.context)):
         if not isinstance(text, str):
             raise MtframeError(f"{where} must have a string as its {side}, not {type(text).__name__}.")
-        if side != "context" and not text.replace("\ufeff", "").strip():
+        if side != "context" and is_blank(text):
             raise MtframeError(f"{where} has a blank {side}. Give the text and its right translation.")
         if text.encode(errors="replace").decode() != text:
             raise MtframeError(f"{where} holds a lone surrogate in its {side}, so it is not valid text.")

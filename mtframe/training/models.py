@@ -57,6 +57,11 @@ class Models:
     def alignments(self) -> Ragged:
         return load_ragged(self._alignment_step.folder, "corpus_links", np.int16, 2)
 
+    @property
+    def has_alignments(self) -> bool:
+        """Whether a component has asked for them so far."""
+        return "_alignment_step" in vars(self)
+
     @cached_property
     def spec(self) -> SystemSpec:
         """Without what is fitted after tuning: the second pass, and line steps that calibrate."""

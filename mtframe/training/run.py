@@ -67,7 +67,7 @@ def run_experiment(
     corpus = experiment.prepared.counts | _doubted_pairs(experiment, out / "cleaning.tsv")
     seen = _seen_in_training(experiment)
     final = experiment.stored
-    if "align" in store.records:
+    if experiment.models.has_alignments:
         corpus |= _misaligned_pairs(experiment, out / "cleaning.tsv")
     tests = {name: experiment.test(name) for name in experiment.test_sets}
     result = RunResult(
@@ -122,9 +122,10 @@ def _doubted_pairs(experiment: Experiment, path: Path) -> dict[str, int]:
 
 def _misaligned_pairs(experiment: Experiment, path: Path) -> dict[str, int]:
     counts, listing = check_links(experiment.prepared, experiment.alignments, path)
-    earlier = path.read_bytes()
-    with replacing(path) as file:
-        file.write(earlier + listing.encode(errors="backslashreplace"))
+    if listing:
+        earlier = path.read_bytes()
+        with replacing(path) as file:
+            file.write(earlier + listing.encode(errors="backslashreplace"))
     return counts
 
 

@@ -11,8 +11,9 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from mtframe import UNKNOWN, Array, Corpus, MtframeError, Ragged, TextStep, TrainingContext, hookimpl, option
-from mtframe.kit.storage import load_array, require, save_array
+from mtframe import UNKNOWN, Array, TextStep, TrainingContext, hookimpl, option
+from mtframe.kit.links.linked_words import usual_translations
+from mtframe.kit.storage import load_array, require, save_array, unreadable
 
 LONGEST_ENDING = 3
 # Added to the times that a change of ending was tried, so that a few lucky ones do not make a rule.
@@ -38,7 +39,7 @@ class KnownForm(TextStep):
 
     def train(self, context: TrainingContext, folder: Path) -> None:
         corpus = context.corpus
-        translations = _usual_translations(corpus, context.alignments)
+        translations = usual_translations(corpus, context.alignments)
         # A name is not an inflection of another, so words that are copied teach nothing and replace nothing.
         translations[translations == corpus.source.vocabulary.map_to(corpus.target.vocabulary)] = UNKNOWN
         counts = np.bincount(corpus.source.tokens.values, minlength=len(translations)) * (
@@ -56,9 +57,7 @@ class KnownForm(TextStep):
         try:
             self._rules: Rules = json.loads((folder / _RULES).read_bytes())
         except (OSError, ValueError) as error:
-            raise MtframeError(
-                f"{folder / _RULES} cannot be read ({error}). Copy the model again, or train it again."
-            ) from None
+            raise unreadable(folder / _RULES, error) from None
         self._forms = _forms(words, counts)
         self._replacement = lru_cache(_REMEMBERED)(self._nearest)
 
@@ -115,23 +114,6 @@ def _forms(words: Sequence[str], counts: Array) -> dict[str, int]:
     """For each plain form, the id of its most frequent spelling."""
     rising = np.argsort(counts, kind="stable")
     return {_plain(words[word]): word for word in rising[counts[rising] > 0].tolist()}
-
-
-def _usual_translations(corpus: Corpus, links: Ragged) -> Array:
-    """For each source word the target word that it is most often linked to, the rarer of equals; or UNKNOWN."""
-    pair = links.row_of_value()
-    size = len(corpus.target.vocabulary)
-    source, target = (
-        side.tokens.values[side.tokens.bounds[pair] + links.values[:, column]].astype(np.int64)
-        for column, side in enumerate((corpus.source, corpus.target))
-    )
-    keys, counts = np.unique(source * size + target, return_counts=True)
-    source, target = np.divmod(keys, size)
-    order = np.lexsort((np.bincount(corpus.target.tokens.values)[target], -counts, source))
-    words, firsts = np.unique(source[order], return_index=True)
-    translations = np.full(len(corpus.source.vocabulary), UNKNOWN, np.int64)
-    translations[words] = target[order[firsts]]
-    return translations
 
 
 @hookimpl

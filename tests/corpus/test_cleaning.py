@@ -1,9 +1,10 @@
 import gzip
+import json
 import re
 
 import numpy as np
 import pytest
-from run_tools import corpus_config, small_pairs
+from run_tools import SMALL, corpus_config, small_pairs
 
 import mtframe
 from mtframe import Corpus, Workers
@@ -154,12 +155,16 @@ def test_real_corpora_raise_no_alarm(shared, caplog, folder, source, sets):
     assert not caplog.records
 
 
-def test_single_pairs_that_do_not_translate_each_other_are_listed(tmp_path, caplog):
+TRIAL = "[tune]\nrounds = 1\n[trial.short]\ntables.extracted.max_length = 2\n[trial.long]\n"
+
+
+@pytest.mark.parametrize(("tune", "extra"), [("[]", ""), (json.dumps(str(SMALL / "tune")), TRIAL)])
+def test_single_pairs_that_do_not_translate_each_other_are_listed(tmp_path, caplog, tune, extra):
     pairs = [(f"{a} {b}", f"{x} {y}") for (a, x), (b, y) in zip(PAIRS, PAIRS[::-1], strict=True)]
     first, second = pairs[100], pairs[300]
     pairs[100] = first[0], second[1]
     pairs[300] = second[0], first[1]
-    config = corpus_config(tmp_path, pairs, "tune = []\ntest = []")
+    config = corpus_config(tmp_path, pairs, f"tune = {tune}\ntest = []", extra)
     result = mtframe.run(config, settings=["preset=fast"], jobs=1)
     rows = [line.split("\t") for line in (result.out / "cleaning.tsv").read_text("utf-8").splitlines()]
     assert [row[1] for row in rows if "translate each other" in row[3]] == ["101", "301"]

@@ -95,6 +95,18 @@ def test_retraining_adds_the_held_out_pairs_but_the_test_has_not_seen_them(tmp_p
     assert [each.text for each in found] == [target for _, target in pairs]
 
 
+def test_retraining_is_not_repeated_until_its_data_changes(tmp_path):
+    def retrained(pairs, *settings):
+        steps = run_on(pairs, tmp_path, "tune.retrain=true", *settings).steps
+        return {name for name, step in steps.items() if name.startswith("final.") and not step["cached"]}
+
+    everything = retrained(numbered(300))
+    assert {"final.prepare", "final.align", "final.tables.extracted", "final.features.lm"} <= everything
+    assert not retrained(numbered(300), "tune.nbest=5")
+    assert retrained(numbered(300), "features.lm.order=2") == {"final.features.lm"}
+    assert retrained(numbered(301)) == everything
+
+
 def test_with_folds_every_pair_is_translated_by_a_system_that_has_not_seen_it(tmp_path):
     result = run_on(numbered(300), tmp_path, "tune.folds=3", enable=Seen)
     assert len(Seen.calibrated) == 300 - result.test["test"]["sentences"]

@@ -4,12 +4,13 @@ p(target | source) = share × p(its letters write the target) + (1 − share) ×
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mtframe import Array, Corpus, Ragged, Text, bounds_of
+from mtframe.kit.links.linked_words import linked_places
 from mtframe_plugins._letters.lattice import best_lengths, build_lattice, expected_counts, path_sums
 
 WORD_LENGTHS = range(3, 16)
@@ -33,9 +34,8 @@ class Mined(NamedTuple):
 
 def linked_words(corpus: Corpus, links: Ragged) -> list[tuple[str, str]]:
     """The distinct pairs that are linked to each other alone, and have no letter in common."""
-    pair = links.row_of_value()
     sides = corpus.source, corpus.target
-    places = [side.tokens.bounds[pair] + links.values[:, column] for column, side in enumerate(sides)]
+    places = linked_places(corpus, links)
     one_to_one = np.logical_and(*(np.bincount(each)[each] == 1 for each in places))
     ids = [side.tokens.values[each[one_to_one]] for side, each in zip(sides, places, strict=True)]
     # Frequent words have low ids.
@@ -44,7 +44,7 @@ def linked_words(corpus: Corpus, links: Ragged) -> list[tuple[str, str]]:
         (corpus.source.vocabulary.words[source].lower(), corpus.target.vocabulary.words[target])
         for source, target in rarest_first
     )
-    return [each for each in words if _may_be_transliterated(*each)][:MOST_PAIRS]
+    return list(islice((each for each in words if _may_be_transliterated(*each)), MOST_PAIRS))
 
 
 def is_word(text: str) -> bool:

@@ -53,15 +53,21 @@ class Speller:
         return list(dict.fromkeys(texts))[:count]
 
     def _extensions(self, hypothesis: Hypothesis, letter: str) -> Iterator[Hypothesis]:
-        alone = self._labels[letter]
-        total = alone.total()
         in_context = self._labels.get((hypothesis.last, letter), Counter())
         back_off = len(in_context) or 1
-        for label, count in alone.most_common(BEAM):
-            probability = (in_context[label] + back_off * count / total) / (in_context.total() + back_off)
-            yield Hypothesis(
-                hypothesis.score + math.log(probability), hypothesis.text + label, (letter, label)
-            )
+        total = in_context.total() + back_off
+        for label, share in self._commonest[letter]:
+            score = hypothesis.score + math.log((in_context[label] + back_off * share) / total)
+            yield Hypothesis(score, hypothesis.text + label, (letter, label))
+
+    @cached_property
+    def _commonest(self) -> dict[str, list[tuple[str, float]]]:
+        """By letter, its commonest labels with their probabilities."""
+        return {
+            letter: [(label, count / counts.total()) for label, count in counts.most_common(BEAM)]
+            for letter, counts in self._labels.items()
+            if isinstance(letter, str)
+        }
 
     @cached_property
     def _labels(self) -> dict[str | tuple[Step, str], Counter[str]]:

@@ -68,12 +68,13 @@ def _cases(sample: Sample) -> Iterator[str]:
     yield "small"
     if not names_units:
         yield "raw_and_small"
-    if may_choose_units and not unspaced and _have_different_scripts(*sides):
+    if not may_choose_units or unspaced:
+        return
+    if _have_different_scripts(*sides):
         yield "two_scripts"
-    if may_choose_units and not unspaced:
-        yield "open_units"
-        if any(_share_seen_once(side) >= SPARSE for side in sides):
-            yield "sparse"
+    yield "open_units"
+    if any(_share_seen_once(side) >= SPARSE for side in sides):
+        yield "sparse"
 
 
 def _section(config: Mapping[str, Any], name: str) -> Mapping[str, Any]:
