@@ -14,10 +14,9 @@ from functools import cache, cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from mtframe import Tokenizer
-from mtframe.kit.languages import bleu_tokenizer_for
-from mtframe.kit.markup import SPACE, is_markup, is_tag, spelling, split_markup
+from mtframe.kit.markup import SPACE, is_markup, spelling, split_markup
 from mtframe.kit.sentences import SENTENCE_ENDS
+from mtframe_plugins._raw_text import RawTextTokenizer
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -37,7 +36,7 @@ class Unit(NamedTuple):
     touches: bool  # the unit before it
 
 
-class PieceTokenizer(Tokenizer):
+class PieceTokenizer(RawTextTokenizer):
     """Write `learn`, `load` and `cut`. Case never moves a cut, and numbers and markup stay whole."""
 
     @abstractmethod
@@ -76,15 +75,6 @@ class PieceTokenizer(Tokenizer):
             else:
                 whole.append(text.replace(" ", SPACE))
         return whole
-
-    def is_protected(self, word: str) -> bool:
-        return is_markup(word)
-
-    def is_wall(self, word: str) -> bool:
-        return is_tag(word)
-
-    def bleu_tokenizer(self) -> str:
-        return bleu_tokenizer_for(self.language)
 
     @cached_property
     def _pieces(self) -> "Callable[[str], Sequence[str]]":

@@ -1,33 +1,32 @@
 """What `mtframe translate` reads and writes: a document, or one line for each line."""
 
-import bz2
-import gzip
 import io
 import json
 import logging
-import lzma
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import IO, Any, cast
+from typing import IO, cast
 
 import attrs
 
 from mtframe.errors import MtframeError, nearest
 from mtframe.formats.documents import NAME_ENCODING, check_size
 from mtframe.formats.lines import block_lines, check_encoding, read_blocks, stream_blocks
-from mtframe.kit.output import replacing
+from mtframe.kit.output import compressing, replacing
 from mtframe.registry.file_formats import by_suffix, file_formats, recognized, suffix_of
 from mtframe.registry.options import missing_file
 from mtframe.registry.plugin_class import PluginClass
 from mtframe.registry.registry import Registry
 from mtframe.translation.documents import Tally, translated_document
 from mtframe.translation.frontend import LineTooLongError
-from mtframe.translation.system import MAX_NBEST, System
+from mtframe.translation.system import System
+from mtframe.translation.writing import one_line
+from mtframe.values.nbest import MAX_NBEST
 from mtframe.values.translation import Translation
 from mtframe.values.workers import Workers
 
@@ -35,12 +34,6 @@ log = logging.getLogger(__name__)
 
 LINES = "lines"
 _AS_LINES = f"To translate its lines as they are, add --format {LINES}."
-_COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
-    # Without a name and a time, so that the same text gives the same bytes.
-    ".gz": partial(gzip.GzipFile, "", "wb", 6, mtime=0),
-    ".bz2": partial(bz2.BZ2File, mode="wb"),
-    ".xz": partial(lzma.LZMAFile, mode="wb"),
-}
 
 
 def _unless_dash(path: Path | None) -> Path | None:
@@ -137,8 +130,8 @@ class Job:
     def _output(self) -> Iterator[IO[bytes]]:
         with ExitStack() as stack:
             output = stack.enter_context(replacing(self.out)) if self.out else sys.stdout.buffer
-            if self.out and (compressor := _COMPRESSORS.get(self.out.suffix.lower())):
-                output = stack.enter_context(compressor(output))
+            if self.out:
+                output = stack.enter_context(compressing(self.out, output))
             yield output
             output.flush()
 
@@ -184,7 +177,7 @@ class Job:
             return json.dumps(best.as_dict() | others, ensure_ascii=False)
         if self.nbest:
             return "\n".join(system.nbest_line(index, each) for each in translations)
-        return best.text.replace("\r\n", " ").replace("\n", " ")
+        return one_line(best.text)
 
 
 def _short_enough(groups: Iterable[list[str]], system: System, name: str) -> Iterator[list[str]]:

@@ -16,8 +16,8 @@ from mtframe.registry.overrides import Table, subtable
 from mtframe.registry.plugin_class import PluginClass
 from mtframe.registry.registry import Registry
 from mtframe.registry.vetting import VALID_NAME
+from mtframe.translation.spec import SIDES
 
-SIDES = ("source", "target")
 # The keys of a section that are the core's, and not its plugin's.
 _OWN_KEYS = {
     section: tuple(option_fields(cls))

@@ -8,9 +8,9 @@ import attrs
 
 from mtframe.contracts.plugin import option
 from mtframe.errors import MtframeError
+from mtframe.values.nbest import MAX_NBEST
 from mtframe.values.workers import DEFAULT_MEMORY
 
-MAX_NBEST = 100_000
 LEAST_MEMORY = 1 << 20
 AUTO = "auto"
 

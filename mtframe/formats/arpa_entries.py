@@ -59,8 +59,8 @@ def _spells(spellings: Ragged, word: int, data: Array, start: int, stop: int) ->
     if spellings.bounds[word + 1] - first != stop - start:
         return False
     while start < stop and data[start] == spellings.values[first]:
-        start = start + 1
-        first = first + 1
+        start += 1
+        first += 1
     return start == stop
 
 
@@ -177,8 +177,8 @@ def parse_entries(data: Array, index: WordIndex, listing: Listing, lines: Array)
             start, stop = _next_field(data, stop)
         if start < stop or 1 <= field <= order:
             return Parsed(rows, FIELD_COUNT, start, stop)
-        rows = rows + (field > 0)
-        line = line + 1
+        rows += field > 0
+        line += 1
         position = stop + 1
     return Parsed(rows, FINE, 0, 0)
 
@@ -196,11 +196,11 @@ def _prepend_number(out: Array, position: int, number: float) -> int:
     negative = number < 0 and scaled > 0
     while decimals > 0 and scaled % 10 == 0:
         scaled = scaled // 10
-        decimals = decimals - 1
+        decimals -= 1
     while scaled > 0 or decimals >= 0:
         position = _prepend(out, position, ZERO + scaled % 10)
         scaled = scaled // 10
-        decimals = decimals - 1
+        decimals -= 1
         if decimals == 0:
             position = _prepend(out, position, POINT)
     return _prepend(out, position, MINUS) if negative else position

@@ -36,12 +36,13 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 def compressing(path: Path, file: IO[bytes]) -> AbstractContextManager[Any]:
     """A stream into the file, compressed if the path ends in .gz, .bz2 or .xz."""
-    if path.suffix == ".gz":
+    suffix = path.suffix.lower()
+    if suffix == ".gz":
         # No name or time in the header, so that the same text gives the same bytes.
         return gzip.GzipFile("", "wb", 4, file, mtime=0)
-    if path.suffix == ".bz2":
+    if suffix == ".bz2":
         return bz2.BZ2File(file, "wb")
-    return lzma.LZMAFile(file, "wb", preset=1) if path.suffix == ".xz" else nullcontext(file)
+    return lzma.LZMAFile(file, "wb", preset=1) if suffix == ".xz" else nullcontext(file)
 
 
 def _is_stream(path: Path) -> bool:

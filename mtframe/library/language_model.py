@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mtframe.errors import MtframeError
-from mtframe.formats.arpa import read_arpa, write_arpa
+from mtframe.formats.arpa import MAX_ORDER, read_arpa, write_arpa
 from mtframe.formats.lines import normalize
 from mtframe.kit.ngram.automaton import LN_10, build_automaton, score_sentences
 from mtframe.kit.ngram.kneser_ney import estimate
@@ -17,8 +17,6 @@ from mtframe.library.arguments import AnyPath, lines_of
 from mtframe.values.ragged import Array, Ragged
 from mtframe.values.text import Text
 from mtframe.values.vocabulary import FIRST_WORD, Vocabulary
-
-MAX_ORDER = 100
 
 
 class LanguageModel:

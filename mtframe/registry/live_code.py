@@ -7,6 +7,8 @@ import types
 import uuid
 from typing import Any
 
+from mtframe.native.reading import names_in
+
 
 def live_digest(cls: type) -> str:
     return hashlib.sha256(repr(_Reader(cls.__module__).read(cls)).encode()).hexdigest()
@@ -49,7 +51,7 @@ class _Reader:
             }
             return self.read([value.__bases__, members])
         code = value.__code__
-        scope = {name: value.__globals__[name] for name in _names(code) if name in value.__globals__}
+        scope = {name: value.__globals__[name] for name in names_in(code) if name in value.__globals__}
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         return _bytecode(code), self.read([value.__defaults__, value.__kwdefaults__, cells, scope])
 
@@ -66,11 +68,6 @@ def _unwrapped(value: Any) -> Any:
 
 def _is_bookkeeping(name: str, member: Any) -> bool:
     return name.startswith(("__", "_abc_")) or isinstance(member, types.MemberDescriptorType)
-
-
-def _names(code: types.CodeType) -> list[str]:
-    inner = [each for each in code.co_consts if isinstance(each, types.CodeType)]
-    return [*code.co_names, *(name for each in inner for name in _names(each))]
 
 
 def _bytecode(code: types.CodeType) -> Any:

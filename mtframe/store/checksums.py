@@ -23,7 +23,7 @@ def checksum(path: Path) -> list[int]:
     size = crc = 0
     with path.open("rb") as file:
         while block := file.read(1 << 20):
-            size = size + len(block)
+            size += len(block)
             crc = zlib.crc32(block, crc)
     return [size, crc]
 

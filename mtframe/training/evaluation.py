@@ -21,6 +21,7 @@ from mtframe.training.tuning_text import checked_statistics
 from mtframe.translation.frontend import Frontend
 from mtframe.translation.spec import load_metric
 from mtframe.translation.system import System, translate_anywhere
+from mtframe.translation.writing import one_line
 from mtframe.values.ragged import Array
 from mtframe.values.translation import Translation
 from mtframe.values.workers import Workers
@@ -108,11 +109,6 @@ def evaluate(
             findings = task.create().findings(TestedSet(sources, references, translations, seen))
         (folder / "scores.json").write_text(json.dumps({**findings.figures, **scores}), "utf-8")
         (folder / "tables.json").write_text(json.dumps(dict(findings.tables)), "utf-8")
-
-
-def one_line(text: str) -> str:
-    """For output that has a line for each line. A text from a memory may hold line breaks."""
-    return text.replace("\r\n", " ").replace("\n", " ")
 
 
 def _unknown_words(system: System, translations: Sequence[Translation]) -> dict[str, Any]:

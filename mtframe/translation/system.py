@@ -18,7 +18,7 @@ from mtframe.translation.search.scorer import Scorer
 from mtframe.translation.search.space import RESCORED_SENTENCES, with_features
 from mtframe.translation.terms import Terms
 from mtframe.translation.writing import Ranked, written
-from mtframe.values.nbest import NBestLists, Weights
+from mtframe.values.nbest import MAX_NBEST, NBestLists, Weights
 from mtframe.values.ragged import Array, Ragged
 from mtframe.values.segments import Entry, Segment
 from mtframe.values.text import Text
@@ -34,8 +34,6 @@ if TYPE_CHECKING:
 BATCH_SENTENCES = 128
 BATCH_CHARACTERS = 10_000
 BATCH_HYPOTHESES = 100_000
-# A list takes memory in proportion: about a gigabyte at this length, for a long sentence.
-MAX_NBEST = 100_000
 
 Lists = list[list[Translation]]
 Line = TypeVar("Line", str, Segment)

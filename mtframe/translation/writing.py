@@ -53,6 +53,11 @@ def written(
     return [_distinct(of_line(*span)) for span in pairwise(accumulate(map(len, paragraphs), initial=0))]
 
 
+def one_line(text: str) -> str:
+    """For output that has a line for each line. A text from a memory may hold line breaks."""
+    return text.replace("\r\n", " ").replace("\n", " ")
+
+
 def _distinct(translations: Iterable[Translation]) -> list[Translation]:
     by_text: dict[str, Translation] = {}
     for translation in translations:

@@ -14,6 +14,8 @@ from mtframe.values.vocabulary import Vocabulary
 
 # By score name, dense and sparse alike. A name that is absent has weight 0.
 Weights = Mapping[str, float]
+# A list takes memory in proportion: about a gigabyte at this length, for a long sentence.
+MAX_NBEST = 100_000
 
 
 class Hypothesis(NamedTuple):

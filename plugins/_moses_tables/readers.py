@@ -152,8 +152,8 @@ def _entries(
         block.refuse(block.field_count <= form.count("|||"), f"a field is missing. Write {form}.")
         has_source = block.words(SOURCE).lengths > 0
         kept = int(has_source.sum())
-        entries = entries + kept
-        skipped = skipped + len(has_source) - kept
+        entries += kept
+        skipped += len(has_source) - kept
         if kept:
             yield block if kept == len(has_source) else block.take(has_source)
     if not entries:

@@ -1,17 +1,17 @@
 """Writing Moses's text tables, which `moses_tables` reads back. A name that ends in .gz is compressed."""
 
-import gzip
 import logging
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
 import numpy as np
 
 from mtframe import Array, MosesExport, MosesLine, MtframeError, Ragged, ReorderingModel, Text
 from mtframe.formats.moses_escapes import escape
+from mtframe.kit.output import compressing
 from mtframe.kit.phrases.index import PhraseIndex, PhrasePairs
 from mtframe_plugins._packed.phrase_table import PackedTable
 
@@ -106,11 +106,8 @@ def _write(path: Path, blocks: Iterable[Iterable[list[str]]]) -> None:
 @contextmanager
 def writing(path: Path) -> Iterator[IO[bytes]]:
     try:
-        with path.open("wb") as file:
-            # With no name or time in its header, one table is always the same bytes.
-            packed = gzip.GzipFile("", "wb", 3, file, mtime=0) if path.suffix == ".gz" else nullcontext(file)
-            with packed as stream:
-                yield cast(IO[bytes], stream)
+        with path.open("wb") as file, compressing(path, file) as stream:
+            yield stream
     except OSError as error:
         raise MtframeError(f"Cannot write {path}: {error.strerror or error}.") from None
 

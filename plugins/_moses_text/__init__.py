@@ -6,17 +6,15 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from mtframe import Tokenizer
-from mtframe.kit.languages import bleu_tokenizer_for
-from mtframe.kit.markup import is_markup, is_tag
 from mtframe.kit.sentences import SENTENCE_ENDS
+from mtframe_plugins._raw_text import RawTextTokenizer
 
 if TYPE_CHECKING:
     from .splitting import Splitter
 
 
 @attrs.define
-class MosesRules(Tokenizer):
+class MosesRules(RawTextTokenizer):
     """What the tokenisers of raw text share."""
 
     def tokenize(self, line: str) -> list[str]:
@@ -33,15 +31,6 @@ class MosesRules(Tokenizer):
         from .sentences import sentence_breaks
 
         return sentence_breaks(words, line, self._splitter.language)
-
-    def is_protected(self, word: str) -> bool:
-        return is_markup(word)
-
-    def is_wall(self, word: str) -> bool:
-        return is_tag(word)
-
-    def bleu_tokenizer(self) -> str:
-        return bleu_tokenizer_for(self.language)
 
     @cached_property
     def _splitter(self) -> "Splitter":

@@ -30,7 +30,7 @@ def sentence_breaks(words: Sequence[str], line: str, language: str) -> list[int]
     position = 0
     while position < len(words):
         stop = words[position]
-        position = position + 1
+        position += 1
         if stop not in SENTENCE_ENDS:
             continue
         if stop == "." and placed[position - 1].before in _MORE_ABBREVIATIONS.get(language, ()):

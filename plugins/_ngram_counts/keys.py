@@ -90,8 +90,8 @@ def _hash_sentences(data: Array, noise: float, hashes: Array) -> int:
             # Past ASCII, all but the block of typographic punctuation and symbols passes for a letter.
             has_letter |= 97 <= byte <= 122 or (byte >= 0xC3 and byte != 0xE2)
         elif in_word:
-            words = words + 1
-            letterless = letterless + (not has_letter)
+            words += 1
+            letterless += not has_letter
             hashes[kept + words] = word
             word = 0
             in_word = False

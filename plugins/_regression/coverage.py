@@ -25,8 +25,8 @@ def coverage(selector: Selector, pairs: Corpus, lengths: Sequence[int]) -> float
     for row in range(len(pairs)):
         own = distinct_ngrams(pairs.source.tokens.row(row), lengths)
         selected = NGrams.of(selector.index.source.take(selector.select(known.row(row))), lengths)
-        found = found + int(np.isin(own, selected.keys).sum())
-        asked = asked + len(own)
+        found += int(np.isin(own, selected.keys).sum())
+        asked += len(own)
     return found / max(asked, 1)
 
 

@@ -124,10 +124,7 @@ def _all_features(batch: Batch, templates: Templates, keys: Array, bounds: Array
 @inner
 def span_features(batch: Batch, templates: Templates, row: int, keys: Array, count: int) -> int:
     """Writes from `keys[count]` those that all options of the span share, and returns the new count."""
-    first = batch.sentences.bounds[batch.sentence[row]]
-    stop = batch.sentences.bounds[batch.sentence[row] + 1]
-    start = first + batch.start[row]
-    end = first + batch.end[row]
+    first, start, end, stop = _places(batch, row)
     words = batch.sentences.values
     own = count
     for token in range(max(start - templates.window, first), start):
@@ -145,10 +142,7 @@ def span_features(batch: Batch, templates: Templates, row: int, keys: Array, cou
 @inner
 def pair_features(batch: Batch, templates: Templates, row: int, keys: Array, count: int) -> int:
     """The same for those that depend on the translation."""
-    first = batch.sentences.bounds[batch.sentence[row]]
-    stop = batch.sentences.bounds[batch.sentence[row] + 1]
-    start = first + batch.start[row]
-    end = first + batch.end[row]
+    first, start, end, stop = _places(batch, row)
     words = batch.sentences.values
     own = count
     offset = batch.target.bounds[row]
@@ -177,6 +171,14 @@ def pair_features(batch: Batch, templates: Templates, row: int, keys: Array, cou
         keys[count + 3] = _key(RIGHT_LAST, right, tail)
         count += 4
     return count
+
+
+@inner
+def _places(batch: Batch, row: int) -> tuple[int, int, int, int]:
+    """Among the batch's words: the start of the option's sentence, its own start and end, and the sentence's end."""
+    sentence = batch.sentence[row]
+    first = batch.sentences.bounds[sentence]
+    return first, first + batch.start[row], first + batch.end[row], batch.sentences.bounds[sentence + 1]
 
 
 @inner

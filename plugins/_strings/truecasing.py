@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from mtframe import Array, Caser, MtframeError, Text
+from mtframe import Array, Caser, Text
 from mtframe.kit.sentences import SENTENCE_ENDS, can_start, first_words
-from mtframe.kit.storage import require
+from mtframe.kit.storage import require, unreadable
 from mtframe_plugins._strings.letter_case import has_dotless_i, lower
 
 _MODEL = "truecase.json"
@@ -65,9 +65,7 @@ class Truecaser(Caser):
             self.clitics = frozenset(model.get("clitics", ()))
             self.usual = dict(zip(map(self._lower, model["forms"]), model["forms"], strict=True))
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            raise MtframeError(
-                f"{path} cannot be read ({error}). Copy the model again, or train it again."
-            ) from None
+            raise unreadable(path, error) from None
         require(isinstance(self.capitalises, bool), path, "`capitalises` is not true or false")
 
     def apply(self, words: Sequence[str]) -> list[str]:

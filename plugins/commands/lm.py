@@ -103,10 +103,10 @@ def score(
         print(
             "\n".join(f"{value:.6f}" for value in np.add.reduceat(scores, bounds[:-1]).tolist()), flush=True
         )
-        total = total + scores.sum()
-        known_total = known_total + scores[~unknown].sum()
-        tokens = tokens + len(scores)
-        unknown_tokens = unknown_tokens + int(unknown.sum())
+        total += scores.sum()
+        known_total += scores[~unknown].sum()
+        tokens += len(scores)
+        unknown_tokens += int(unknown.sum())
     if tokens:
         with np.errstate(over="ignore"):
             print(f"Perplexity including OOVs:\t{10 ** (-total / tokens):.4f}")

@@ -23,6 +23,7 @@ from mtframe import (
     option,
 )
 from mtframe.kit.sentences import first_words
+from mtframe.kit.storage import unreadable
 
 MAX_WORDS = 200
 _TERMS = "terms.json"
@@ -78,9 +79,7 @@ class Glossary(PhraseTable):
                 terms = self._initial if initial else self._anywhere
                 terms.setdefault(tuple(source), {}).setdefault(tuple(target), spelling)
         except (OSError, ValueError, TypeError) as error:
-            raise MtframeError(
-                f"{folder / _TERMS} cannot be read ({error}). Copy the model again, or train it again."
-            ) from None
+            raise unreadable(folder / _TERMS, error) from None
         sources = [*self._anywhere, *self._initial]
         self.source_vocabulary = Vocabulary(word for source in sources for word in source)
         self.max_length = max(map(len, sources), default=1)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import attrs
 
 from mtframe import Tokenizer, hookimpl
-from mtframe.kit.languages import bleu_tokenizer_for
-from mtframe.kit.markup import SPACE, is_markup, is_tag, spelling, split_markup
+from mtframe.kit.markup import SPACE, spelling, split_markup
+from mtframe_plugins._raw_text import RawTextTokenizer
 
 # The symbol itself is doubled. No single character is spelt so.
 _WORDS = {" ": SPACE, SPACE: SPACE * 2}
@@ -14,7 +14,7 @@ _CHARACTERS = {word: character for character, word in _WORDS.items()}
 
 
 @attrs.define
-class Characters(Tokenizer):
+class Characters(RawTextTokenizer):
     """Splits into characters, each with its combining marks. A space is the word ▁, and is restored.
 
     For transliteration, spelling normalisation and close languages. Placeholders, tags and URLs stay whole.
@@ -32,15 +32,6 @@ class Characters(Tokenizer):
 
     def detokenize(self, words: Sequence[str], source: str) -> str:
         return " ".join("".join(_CHARACTERS.get(word) or spelling(word) for word in words).split())
-
-    def is_protected(self, word: str) -> bool:
-        return is_markup(word)
-
-    def is_wall(self, word: str) -> bool:
-        return is_tag(word)
-
-    def bleu_tokenizer(self) -> str:
-        return bleu_tokenizer_for(self.language)
 
 
 def _characters(text: str) -> Sequence[str]:

@@ -82,7 +82,7 @@ def find_pilots(keys: Array) -> tuple[Array, int]:
             return pilots, size
         if len(np.unique(keys)) < len(keys):
             raise ValueError("the keys of a perfect hash must be distinct")
-        size = size + size // 8
+        size += size // 8
         buckets = 2 * buckets
 
 

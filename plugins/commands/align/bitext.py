@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mtframe import Corpus, MtframeError, Text
+from mtframe.formats.documents import NAME_ENCODING
 from mtframe.formats.lines import normalize, read_lines
 
 SEPARATOR = "|||"
@@ -30,7 +31,7 @@ def _words(line: str) -> list[str]:
 
 
 def _read(path: Path, encoding: str) -> Iterator[str]:
-    return read_lines(path, encoding, "Name its encoding with --encoding.")
+    return read_lines(path, encoding, NAME_ENCODING)
 
 
 def _read_joined(path: Path, encoding: str) -> Corpus:

@@ -136,7 +136,7 @@ def _distortion_of(derivation: Translation) -> int:
     coverage = previous_end = needed = 0
     for start, end in (phrase["source_span"] for phrase in derivation.phrases):
         needed = max(needed, limit_needed(coverage, previous_end, start, end))
-        coverage = coverage | ((1 << end) - (1 << start))
+        coverage |= (1 << end) - (1 << start)
         previous_end = end
     return needed
 

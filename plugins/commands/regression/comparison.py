@@ -149,8 +149,8 @@ class Comparison:
             )
             outcomes.append(Outcome.of(keys, values, distinct_ngrams(pairs.target.tokens.row(row), lengths)))
             sources = Slices.of_spans(sentence.tokens, *spans).fingerprints()
-            found = found + len(np.unique(sources[entries.span]))
-            asked = asked + len(np.unique(sources))
+            found += len(np.unique(sources[entries.span]))
+            asked += len(np.unique(sources))
         return Outcome.total(outcomes), found / max(asked, 1)
 
 

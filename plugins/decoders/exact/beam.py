@@ -116,7 +116,7 @@ def _cover(parent: Any, span: Any) -> tuple[int, int]:
     gap = span.end
     window = parent.window >> min(width, 63)
     while window & 1:
-        gap = gap + 1
+        gap += 1
         window = window >> 1
     return gap, window
 

@@ -115,8 +115,8 @@ def _explore(sentence: Sentence, scores: _Scores, room: _Room, state_limit: int)
                 count = _add_arcs(sentence, scores, room, index, span, count)
                 if room.ending[span.end] > state_limit:
                     return count, False
-        arcs = arcs + options
-        index = index + 1
+        arcs += options
+        index += 1
     return count, True
 
 

@@ -258,7 +258,7 @@ def _clear(seen: Array, entries: int) -> int:
 @inner
 def _is_new(seen: Array, mask: int, key: int) -> bool:
     slot = (key >> 1) & mask
-    key = key | 1
+    key |= 1
     while seen[slot] and seen[slot] != key:
         slot = (slot + 1) & mask
     is_new = seen[slot] == 0

@@ -98,12 +98,12 @@ def _cept_key(pairs: Pairs, pair: int, twins: Array, cepts: Array, first: int) -
     for position in range(cept, pairs.stops[pair] - start):
         if cepts[0, position] == cept:
             key = combine(key, pairs.source[start + position])
-            words = words + 1
+            words += 1
     key = combine(key, -1)
     for position in range(first, pairs.target.bounds[pair + 1] - offset):
         if cepts[1, position] == cept:
             key = combine(key, pairs.target.values[offset + position])
-            words = words + 1
+            words += 1
             cepts[1, position] = NOWHERE
     is_twin = words == 2 and twins[pairs.source[start + cept]] == pairs.target.values[offset + first]
     return GENERATE_IDENTICAL if is_twin else key

@@ -27,7 +27,7 @@ def count_gaps(holes: int, bits: int) -> int:
     count = 0
     while firsts:
         firsts = firsts & (firsts - 1)
-        count = count + 1
+        count += 1
     return count
 
 
@@ -71,10 +71,10 @@ def write_sequences(steps: Steps, operations: Array, bounds: Array) -> None:
                 moves = moves_to(cursor, frontier, holes, position)
                 while moves:
                     operations[used] = moves & 255
-                    used = used + 1
+                    used += 1
                     moves = moves >> 8
                 frontier, holes = covered(frontier, holes, position)
                 cursor = position + 1
             operations[used] = steps.operations[index]
-            used = used + 1
+            used += 1
         bounds[pair + 1] = used
