@@ -88,7 +88,7 @@ def _start(sentences: Ragged, counts: Array, words: Array, classes: int) -> Clus
 
 @inner
 def _f(table: Array, n: int) -> float:
-    return table[np.uint64(n)] if n < TABULATED else n * math.log(n)
+    return table[n] if n < TABULATED else n * math.log(n)
 
 
 @inner
@@ -124,8 +124,8 @@ def _add_gains(side: Side, table: Array, gains: Array) -> None:
         if added:
             kept = gains[other]
             for joined in range(FIRST_WORD, len(gains)):
-                cell = side.bigrams[np.uint64(other), np.uint64(joined)]
-                gains[np.uint64(joined)] += _f(table, cell + added) - _f(table, cell)
+                cell = side.bigrams[other, joined]
+                gains[joined] += _f(table, cell + added) - _f(table, cell)
             gains[other] = kept
 
 

@@ -93,7 +93,8 @@ def _compile(method: Any, finish: Any, stateful: bool, width: int, values: Any, 
     scoring = _jit(method, digest, jitted)
     finishing = finish and _jit(finish, digest, jitted)
     scope = namespace(numba.typeof(values), width, scoring, finishing, stateful)
-    scope["score_option"] = compiler().to_link(_copy(score_option, scope, digest), forceinline=True)
+    own_copy = _copy(score_option, scope, digest)
+    scope["score_option"] = compiler().to_link(own_copy, negative_indices=False, forceinline=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return machine_code(compiler().to_link(_copy(entry, scope, digest), forceinline=True), 4)

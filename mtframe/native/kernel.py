@@ -141,7 +141,9 @@ class _LeanKernel(_Kernel):
 
     @cached_property
     def _for_kernels(self) -> Any:
-        return compiler().to_link(self.py_func, **compiler().COUNT_NO_REFERENCES, **self._options)
+        options = compiler().COUNT_NO_REFERENCES | self._options
+        # Our own never count from an array's end, and their tests hold them to that.
+        return compiler().to_link(self.py_func, negative_indices=not _is_ours(self.__module__), **options)
 
 
 def _spelt(layout: tuple[Any, ...]) -> str:
@@ -162,5 +164,9 @@ def _say_once_why_it_is_slow() -> None:
 
 
 def _compiling(module: str) -> None:
-    if module.startswith(("mtframe.", "mtframe_plugins.")):
+    if _is_ours(module):
         _say_once_why_it_is_slow()
+
+
+def _is_ours(module: str) -> bool:
+    return module.startswith(("mtframe.", "mtframe_plugins."))

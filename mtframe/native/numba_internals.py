@@ -14,10 +14,13 @@ from numba.core.ccallback import CFunc
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import LoweringPass, register_pass
 from numba.core.imputils import impl_ret_borrowed
+from numba.core.ir import SetItem
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.core.sigutils import normalize_signature
+from numba.core.typed_passes import IRLegalization
 from numba.np.arrayobj import populate_array
 
 from mtframe.native.kernel_cache import KernelFiles
@@ -36,15 +39,52 @@ def jit(function: Any, **options: Any) -> Any:
     return numba.njit(**_DEFAULTS | options)(function)
 
 
-def to_link(function: Any, **options: Any) -> Any:
+def to_link(function: Any, negative_indices: bool = True, **options: Any) -> Any:
     """For a function that only compiled code calls. Never call it from Python: it has no entry for that."""
-    return jit(function, no_cpython_wrapper=True, pipeline_class=_CompilerForLinking, **options)
+    pipeline = _CompilerForLinking if negative_indices else _CompilerWithUnsignedIndices
+    return jit(function, no_cpython_wrapper=True, pipeline_class=pipeline, **options)
 
 
 class _CompilerForLinking(Compiler):
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _LibraryForLinking(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)
+
+
+class _CompilerWithUnsignedIndices(_CompilerForLinking):
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.add_pass_after(_UnsignedIndices, IRLegalization)
+        pipeline.finalize()
+        return [pipeline]
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(LoweringPass):
+    """numba tests the sign of every signed index, in case it counts from the end. That is a tenth of a search.
+
+    Wholly constant indices are left alone. With NUMBA_BOUNDSCHECK=1, any other negative one raises IndexError.
+    """
+
+    _name = "mtframe_unsigned_indices"
+
+    def __init__(self) -> None:
+        LoweringPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for operation, signature in list(state.calltypes.items()):
+            is_subscript = isinstance(operation, SetItem) or getattr(operation, "op", "") == "getitem"
+            if is_subscript and isinstance(signature.args[0], numba.types.Array):
+                array, index, *value = signature.args
+                del state.calltypes[operation]
+                state.calltypes[operation] = signature.replace(args=(array, _unsigned(index), *value))
+        return True
+
+
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, numba.types.BaseTuple):
+        return numba.types.BaseTuple.from_types([_unsigned(each) for each in index])
+    return numba.types.uintp if isinstance(index, numba.types.Integer) else index
 
 
 class _LibraryForLinking(JITCodeLibrary):

@@ -148,3 +148,11 @@ def test_one_module_imports_the_private_parts_of_numba():
     roots = [Path(folder) for package in (mtframe, mtframe_plugins) for folder in package.__path__]
     files = [file for root in roots for file in root.rglob("*.py")]
     assert [file.name for file in files if private.search(file.read_text("utf-8"))] == ["numba_internals.py"]
+
+
+def test_a_users_kernel_may_count_from_the_end_of_an_array():
+    @lean_kernel
+    def element(values, index):
+        return values[index]
+
+    assert element(np.arange(5), -2) == 3

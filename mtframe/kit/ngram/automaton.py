@@ -30,7 +30,7 @@ UNIGRAM = np.dtype([("log_probability", np.float32), ("next", np.int32)], align=
 BACKOFF = np.dtype([("weight", np.float32), ("shorter", np.int32)], align=True)
 # A row that is being scored among others: its next word, its state, and the slot that it waits for.
 _LANE = np.dtype(
-    [("position", "u8"), ("stop", "u8"), ("state", "i8"), ("penalty", "f8"), ("key", "i8"), ("slot", "u8")]
+    [("position", "i8"), ("stop", "i8"), ("state", "i8"), ("penalty", "f8"), ("key", "i8"), ("slot", "u8")]
 )
 _LANES = 32
 
@@ -47,20 +47,36 @@ class Automaton(NamedTuple):
         return int(self.unigrams["next"][BEGIN])
 
 
+class Walk(NamedTuple):
+    """For each word of some rows."""
+
+    states: Array  # int32: the state after it
+    scores: Array  # float64: its log-probability
+
+
 @inner
 def step(automaton: Automaton, state: int, word: int) -> tuple[int, float]:
     """For kernels: the state after a word, and its log-probability."""
+    state, score, is_found = step_above(automaton, state, BLANK_STATE, word)
+    if is_found:
+        return state, score
+    unigram = automaton.unigrams[word]
+    return unigram.next, score + unigram.log_probability
+
+
+@inner
+def step_above(automaton: Automaton, state: int, floor: int, word: int) -> tuple[int, float, bool]:
+    """`step` and True, if a state above `floor` has the word. Else the state backed off to, its cost and False."""
     penalty = 0.0
-    while state != BLANK_STATE:
+    while state > floor:
         key = (state << 32) | word
         slot = automaton.slots[slot_of(key, automaton.pilots, len(automaton.slots))]
         if slot.key == key:
-            return slot.next, penalty + slot.log_probability
-        backoff = automaton.backoffs[np.uint32(state)]
+            return slot.next, penalty + slot.log_probability, True
+        backoff = automaton.backoffs[state]
         penalty += backoff.weight
         state = backoff.shorter
-    unigram = automaton.unigrams[np.uint32(word)]
-    return unigram.next, penalty + unigram.log_probability
+    return state, penalty, False
 
 
 @lean_kernel
@@ -88,13 +104,17 @@ def score_sentences(automaton: Automaton, sentences: Ragged) -> Ragged:
 
 def score_rows(automaton: Automaton, state: int, rows: Ragged) -> Ragged:
     """The float64 log-probability of each word, when each row starts from this state."""
-    scores = np.empty(len(rows.values))
-    _score_interleaved(automaton, state, rows, np.empty(_LANES, _LANE), scores)
-    return Ragged(scores, rows.bounds)
+    return Ragged(walk_rows(automaton, state, rows).scores, rows.bounds)
+
+
+def walk_rows(automaton: Automaton, state: int, rows: Ragged) -> Walk:
+    walk = Walk(np.empty(len(rows.values), np.int32), np.empty(len(rows.values)))
+    _walk_interleaved(automaton, state, rows, np.empty(_LANES, _LANE), walk)
+    return walk
 
 
 @lean_kernel
-def _score_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Array, scores: Array) -> None:
+def _walk_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Array, walk: Walk) -> None:
     """`step` spends its time waiting for memory. Here many rows take turns, so that their waits overlap."""
     row = busy = 0
     count = len(rows.bounds) - 1
@@ -110,7 +130,7 @@ def _score_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Ar
         for index in range(busy):
             _request_slot(automaton, lanes[index], rows.values)
         for index in range(busy - 1, -1, -1):
-            _try_slot(automaton, lanes[index], rows.values, scores)
+            _try_slot(automaton, lanes[index], rows.values, walk)
             if lanes[index].position == lanes[index].stop:
                 busy -= 1
                 lanes[index] = lanes[busy]
@@ -126,24 +146,25 @@ def _request_slot(automaton: Automaton, lane: Any, words: Array) -> None:
 
 
 @inner
-def _try_slot(automaton: Automaton, lane: Any, words: Array, scores: Array) -> None:
+def _try_slot(automaton: Automaton, lane: Any, words: Array, walk: Walk) -> None:
     """One round of `step`'s loop: the lane's word is scored, or its state backs off."""
     if lane.state != BLANK_STATE:
         slot = automaton.slots[lane.slot]
         if slot.key == lane.key:
-            _take(lane, slot, scores)
+            _take(lane, slot, walk)
             return
-        backoff = automaton.backoffs[np.uint64(lane.state)]
+        backoff = automaton.backoffs[lane.state]
         lane.penalty += backoff.weight
         lane.state = backoff.shorter
     if lane.state == BLANK_STATE:
-        _take(lane, automaton.unigrams[np.uint32(words[lane.position])], scores)
+        _take(lane, automaton.unigrams[words[lane.position]], walk)
 
 
 @inner
-def _take(lane: Any, transition: Any, scores: Array) -> None:
-    scores[lane.position] = lane.penalty + transition.log_probability
-    lane.position += np.uint64(1)
+def _take(lane: Any, transition: Any, walk: Walk) -> None:
+    walk.states[lane.position] = transition.next
+    walk.scores[lane.position] = lane.penalty + transition.log_probability
+    lane.position += 1
     lane.state = transition.next
     lane.penalty = 0.0
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from mtframe import Array
 from mtframe.kit.hashing import combine
-from mtframe.kit.kernel import inner
+from mtframe.kit.kernel import inner, intrinsics
 
 from .future_cost import future_cost
 from .layout import ADJACENT, ALONE, APART, Constraints, FutureCosts, Problem, Sentence, Workspace, is_covered
@@ -29,18 +29,18 @@ def collect_cubes(
     for length in range(1, min(problem.spans.longest, stack) + 1):
         for index in range(work.stack_bounds[stack - length], work.stack_bounds[stack - length + 1]):
             group = work.groups[index]
-            last_start = _last_start(constraints, distortion, sentence, group, length)
-            for start in range(group.gap, last_start + 1):
-                span = span_index(problem.spans.longest, sentence, start, length)
-                if bounds[span] == bounds[span + 1]:
-                    continue
-                if not _may_translate(constraints, distortion, sentence, group, start, length):
+            offsets = _open_offsets(problem, distortion, sentence, group, length)
+            while offsets:
+                start = group.gap + intrinsics.trailing_zeros(offsets)
+                offsets &= offsets - 1
+                if constraints.waits[sentence.offset + start] and not is_covered(group, start - 1):
                     continue
                 if has_zones and not keeps_zones(constraints, distortion, sentence, group, start, length):
                     continue
                 if counts.cubes == len(work.cubes):
                     counts.overflow = 1
                     return
+                span = span_index(problem.spans.longest, sentence, start, length)
                 cube = work.cubes[counts.cubes]
                 counts.cubes += 1
                 cube.group = index
@@ -52,6 +52,26 @@ def collect_cubes(
 
 
 @inner
+def _open_offsets(problem: Problem, distortion: int, sentence: Sentence, group: Any, length: int) -> int:
+    """Bit i is set if the span of this length that starts i words after the gap has options, and is in reach.
+
+    Most spans fail some test, and with bits none of those tests costs a mispredicted branch.
+    """
+    first = max(group.end - distortion - group.gap, 0)
+    last = min(_last_start(problem.constraints, distortion, sentence, group, length), group.end + distortion)
+    offsets = problem.spans.starts[sentence.offset + group.gap, length - 1]
+    offsets &= _lowest_bits(last - group.gap + 1) & ~_lowest_bits(first)
+    for word in range(min(length, 63)):
+        offsets &= ~(group.window >> word)
+    return offsets
+
+
+@inner
+def _lowest_bits(count: int) -> int:
+    return ~(-1 << min(max(count, 0), 63))
+
+
+@inner
 def _last_start(
     constraints: Constraints, distortion: int, sentence: Sentence, group: Any, length: int
 ) -> int:
@@ -59,16 +79,6 @@ def _last_start(
     wall = constraints.next_wall[sentence.offset + group.gap] - sentence.offset
     last_end = min(group.gap + distortion, wall)
     return min(max(group.gap, last_end - length), sentence.length - length)
-
-
-@inner
-def _may_translate(
-    constraints: Constraints, distortion: int, sentence: Sentence, group: Any, start: int, length: int
-) -> bool:
-    if constraints.waits[sentence.offset + start] and not is_covered(group, start - 1):
-        return False
-    bits = ((1 << min(length, 62)) - 1) << (start - group.gap)
-    return not group.window & bits and abs(start - group.end) <= distortion
 
 
 @inner

@@ -7,7 +7,7 @@ import numpy as np
 from mtframe import FINISH, Array
 from mtframe.kit.events import BLOCK, NEXT, PHRASE, block_event_ahead, event_after
 from mtframe.kit.hashing import combine
-from mtframe.kit.kernel import inner
+from mtframe.kit.kernel import inner, intrinsics
 from mtframe.kit.stateful import advance
 
 from .cubes import outlook
@@ -33,6 +33,12 @@ def stateless_score(reordering: Reordering, group: Any, cube: Any, parent: Any, 
             ahead = block_event_ahead(event, left_is_open, right_is_open)
             score += scores[parent.row, BLOCK, NEXT + ahead]
     return score
+
+
+@inner
+def request_scores(reordering: Reordering, option: Any) -> None:
+    """Has memory fetch what `stateless_score` will soon read, while the search waits for something else."""
+    intrinsics.prefetch(reordering.scores[option.row], 0)
 
 
 @inner

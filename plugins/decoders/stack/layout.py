@@ -117,6 +117,7 @@ class SpanOptions(NamedTuple):
 
     options: Array  # OPTION, by span and best first
     bounds: Array
+    starts: Array  # int64 (word, length - 1): bit i is set if the span that starts i words later has options
     longest: int
 
 

@@ -38,7 +38,8 @@ def _by_span(space: SearchSpace, first_words: Array) -> SpanOptions:
     span = first_words * longest + lengths - 1
     words = len(space.options.sentences.tokens.values)
     bounds = bounds_of(np.bincount(span, minlength=words * longest))
-    spans = SpanOptions(np.empty(len(span), OPTION), bounds, longest)
+    spans = SpanOptions(np.empty(len(span), OPTION), bounds, np.empty((words, longest), np.int64), longest)
+    _mark_starts(spans)
     _insertion_sort(span, space.score, space.estimate, space.reordering, bounds.copy(), spans)
     return spans
 
@@ -54,6 +55,16 @@ def _constraints(space: SearchSpace, first_words: Array) -> Constraints:
     zone_starts = space.zones[:, 0]
     waits[zone_starts] = False
     return Constraints(next_wall, waits, np.searchsorted(zone_starts, np.arange(words + 1)), space.zones)
+
+
+@lean_kernel
+def _mark_starts(spans: SpanOptions) -> None:
+    for column in range(spans.longest):
+        bits = 0
+        for word in range(len(spans.starts) - 1, -1, -1):
+            span = word * spans.longest + column
+            bits = (bits << 1) | (spans.bounds[span] < spans.bounds[span + 1])
+            spans.starts[word, column] = bits
 
 
 @lean_kernel

@@ -16,7 +16,7 @@ from mtframe.kit.heap import heap_index, heap_key, heap_pop, heap_push, heapify,
 from mtframe.kit.kernel import inner
 
 from .cubes import outlook
-from .hypotheses import add_hypothesis, ask_features, copy_states, stateless_score
+from .hypotheses import add_hypothesis, ask_features, copy_states, request_scores, stateless_score
 from .layout import NONE, Limits, Memo, Problem, Workspace
 
 
@@ -37,6 +37,8 @@ def fill_by_cube_pruning(problem: Problem, limits: Limits, memo: Memo, work: Wor
         cell = work.cells[top]
         cube = work.cubes[cell.cube]
         option = problem.spans.options[cell.option]
+        if cell.option + 1 < cube.stop_option:
+            request_scores(problem.reordering, problem.spans.options[cell.option + 1])
         slot = ask_features(memo, work.hypotheses, work.states, work.ranked[cell.rank], option.row, last)
         answer = memo.answers[slot]
         new = add_hypothesis(problem.reordering, work, cell, option, answer, last, limits.nbest)
