@@ -23,7 +23,6 @@ from mtframe.values.options import Options
 
 
 class Binding(Protocol):
-    feature: Any  # with what it prepared for the batch
     function: int
     data: int
     start_state: int
@@ -112,7 +111,7 @@ def prepared_for(feature: Any, options: Options) -> Any:
 class Compiled:
     def __init__(self, function: int, values: tuple[Any, ...], feature: Any, options: Options) -> None:
         self._values = values
-        self.feature = feature
+        self._feature = feature
         self._options = options
         self._words = np.array([0] * FAULT_WORDS + pack(values), np.int64)
         self.function = function
@@ -125,7 +124,7 @@ class Compiled:
         failed, state, option = self._words[:FAULT_WORDS].tolist()
         if failed:
             # Compiled code keeps no exception, so the call is made again in Python.
-            feature = self.feature
+            feature = self._feature
             phrases = self._options.phrases(feature.source_vocabulary, feature.target_vocabulary)
             with np.errstate(all="ignore"):
                 if not isinstance(feature, StatefulFeature):

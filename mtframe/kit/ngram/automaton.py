@@ -47,36 +47,20 @@ class Automaton(NamedTuple):
         return int(self.unigrams["next"][BEGIN])
 
 
-class Walk(NamedTuple):
-    """For each word of some rows."""
-
-    states: Array  # int32: the state after it
-    scores: Array  # float64: its log-probability
-
-
 @inner
 def step(automaton: Automaton, state: int, word: int) -> tuple[int, float]:
     """For kernels: the state after a word, and its log-probability."""
-    state, score, is_found = step_above(automaton, state, BLANK_STATE, word)
-    if is_found:
-        return state, score
-    unigram = automaton.unigrams[word]
-    return unigram.next, score + unigram.log_probability
-
-
-@inner
-def step_above(automaton: Automaton, state: int, floor: int, word: int) -> tuple[int, float, bool]:
-    """`step` and True, if a state above `floor` has the word. Else the state backed off to, its cost and False."""
     penalty = 0.0
-    while state > floor:
+    while state != BLANK_STATE:
         key = (state << 32) | word
         slot = automaton.slots[slot_of(key, automaton.pilots, len(automaton.slots))]
         if slot.key == key:
-            return slot.next, penalty + slot.log_probability, True
+            return slot.next, penalty + slot.log_probability
         backoff = automaton.backoffs[state]
         penalty += backoff.weight
         state = backoff.shorter
-    return state, penalty, False
+    unigram = automaton.unigrams[word]
+    return unigram.next, penalty + unigram.log_probability
 
 
 @lean_kernel
@@ -104,17 +88,13 @@ def score_sentences(automaton: Automaton, sentences: Ragged) -> Ragged:
 
 def score_rows(automaton: Automaton, state: int, rows: Ragged) -> Ragged:
     """The float64 log-probability of each word, when each row starts from this state."""
-    return Ragged(walk_rows(automaton, state, rows).scores, rows.bounds)
-
-
-def walk_rows(automaton: Automaton, state: int, rows: Ragged) -> Walk:
-    walk = Walk(np.empty(len(rows.values), np.int32), np.empty(len(rows.values)))
-    _walk_interleaved(automaton, state, rows, np.empty(_LANES, _LANE), walk)
-    return walk
+    scores = np.empty(len(rows.values))
+    _score_interleaved(automaton, state, rows, np.empty(_LANES, _LANE), scores)
+    return Ragged(scores, rows.bounds)
 
 
 @lean_kernel
-def _walk_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Array, walk: Walk) -> None:
+def _score_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Array, scores: Array) -> None:
     """`step` spends its time waiting for memory. Here many rows take turns, so that their waits overlap."""
     row = busy = 0
     count = len(rows.bounds) - 1
@@ -130,7 +110,7 @@ def _walk_interleaved(automaton: Automaton, state: int, rows: Ragged, lanes: Arr
         for index in range(busy):
             _request_slot(automaton, lanes[index], rows.values)
         for index in range(busy - 1, -1, -1):
-            _try_slot(automaton, lanes[index], rows.values, walk)
+            _try_slot(automaton, lanes[index], rows.values, scores)
             if lanes[index].position == lanes[index].stop:
                 busy -= 1
                 lanes[index] = lanes[busy]
@@ -146,24 +126,23 @@ def _request_slot(automaton: Automaton, lane: Any, words: Array) -> None:
 
 
 @inner
-def _try_slot(automaton: Automaton, lane: Any, words: Array, walk: Walk) -> None:
+def _try_slot(automaton: Automaton, lane: Any, words: Array, scores: Array) -> None:
     """One round of `step`'s loop: the lane's word is scored, or its state backs off."""
     if lane.state != BLANK_STATE:
         slot = automaton.slots[lane.slot]
         if slot.key == lane.key:
-            _take(lane, slot, walk)
+            _take(lane, slot, scores)
             return
         backoff = automaton.backoffs[lane.state]
         lane.penalty += backoff.weight
         lane.state = backoff.shorter
     if lane.state == BLANK_STATE:
-        _take(lane, automaton.unigrams[words[lane.position]], walk)
+        _take(lane, automaton.unigrams[words[lane.position]], scores)
 
 
 @inner
-def _take(lane: Any, transition: Any, walk: Walk) -> None:
-    walk.states[lane.position] = transition.next
-    walk.scores[lane.position] = lane.penalty + transition.log_probability
+def _take(lane: Any, transition: Any, scores: Array) -> None:
+    scores[lane.position] = lane.penalty + transition.log_probability
     lane.position += 1
     lane.state = transition.next
     lane.penalty = 0.0

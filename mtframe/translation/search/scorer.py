@@ -131,7 +131,7 @@ class Scorer:
         """Of a stateful feature that has a blank state."""
         assert binding.blank_state is not None
         with self.plugin_class.blamed("scoring"):
-            scores = getattr(binding.feature, "estimate_all", lambda _: None)(options)
+            scores = getattr(self.feature, "estimate_all", lambda _: None)(options)
             if scores is not None:
                 return cast(Array, self._checked(scores, len(options)))
         return self.scores_after(binding, binding.blank_state, len(options))

@@ -7,6 +7,7 @@ from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
 from mtframe import MtframeError, System, Workers
+from mtframe.formats.documents import with_edges
 from mtframe.formats.lines import normalize
 from mtframe.kit.combinations import best_combinations
 from mtframe_plugins._html import HtmlText
@@ -83,7 +84,7 @@ class Translator:
     def _candidates(self, lines: Sequence[str], count: int) -> Iterator[list[_Candidate]]:
         for line, found in zip(lines, self._system.nbest_lists(lines, count, Workers(1)), strict=True):
             yield [
-                _Candidate(each.text if self._keeps_layout else _padded(each.text, line), each.score)
+                _Candidate(each.text if self._keeps_layout else with_edges(each.text, line), each.score)
                 for each in found
             ]
 
@@ -105,10 +106,3 @@ def _answer(pieces: Sequence[str], lists: Sequence[Sequence[_Candidate]], count:
         written[::2] = (found[rank].text for found, rank in zip(lists, ranks, strict=True))
         texts.append("".join(written))
     return Answer(texts[0], texts[1:])
-
-
-def _padded(text: str, line: str) -> str:
-    """With the line's whitespace at its edges."""
-    if not line.strip():
-        return line
-    return line[: len(line) - len(line.lstrip())] + text.strip() + line[len(line.rstrip()) :]

@@ -4,19 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mtframe import Array, Options, Phrase, StatefulFeature, Vocabulary
-from mtframe.kit.ngram.automaton import BLANK_STATE, load_automaton, score_end
-from mtframe_plugins._busy_automaton import BusyAutomaton
+import numpy as np
 
-from .lone_phrases import LonePhrases, score_in_context
+from mtframe import Array, Options, Phrase, StatefulFeature, Vocabulary
+from mtframe.kit.ngram.automaton import BLANK_STATE, load_automaton, score_end, score_rows, score_words
+from mtframe_plugins._busy_automaton import BusyAutomaton
 
 
 class AutomatonScorer(StatefulFeature):
     name = "lm"
     initial_weights = 0.5
     blank_state = BLANK_STATE
-
-    phrases: LonePhrases  # of one batch's options
 
     def __init__(self, folder: Path, vocabulary: Vocabulary) -> None:
         self.target_vocabulary = vocabulary
@@ -25,15 +23,14 @@ class AutomatonScorer(StatefulFeature):
         self.start_state = self.automaton.start_state
 
     def prepare(self, options: Options) -> Mapping[str, Any]:
-        automaton = self._busy.for_batch(options)
-        phrases = LonePhrases.scored(automaton, options.target.ids(self.target_vocabulary))
-        return {"automaton": automaton, "phrases": phrases}
+        return {"automaton": self._busy.for_batch(options)}
 
     def extend(self, state: int, phrase: Phrase) -> tuple[int, float]:
-        return score_in_context(self.automaton, state, self.phrases, phrase.row)
+        return score_words(self.automaton, state, phrase.target_ids)
 
     def estimate_all(self, options: Options) -> Array:
-        return self.phrases.totals
+        scores = score_rows(self._busy.current, BLANK_STATE, options.target.ids(self.target_vocabulary))
+        return np.bincount(scores.row_of_value(), scores.values, len(options))
 
     def finish(self, state: int) -> float:
         return score_end(self.automaton, state)

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from mtframe import Entry, Ragged, Segment, Translation, bounds_of
+from mtframe.formats.documents import with_edges
 from mtframe.formats.lines import normalize
 from mtframe.kit.storage import (
     load_array,
@@ -64,7 +65,7 @@ class StoredEntries:
             if normalize(entry.source) == normalize(segment.text):
                 return _exact(entry, segment)
             if (text := _with_other_codes(entry, segment.text)) is not None:
-                text = _within_edges(text, segment.text)
+                text = with_edges(text, segment.text)
                 return Translation(text).changed(origin="repaired", entry=entry.place, match=1.0)
         return None
 
@@ -87,16 +88,11 @@ def _fit(entry: Entry, segment: Segment) -> tuple[bool, ...]:
 
 
 def _exact(entry: Entry, segment: Segment) -> Translation:
-    text = entry.target if entry.source == segment.text else _within_edges(entry.target, segment.text)
+    text = entry.target if entry.source == segment.text else with_edges(entry.target, segment.text)
     translation = Translation(text).changed(origin="exact", entry=entry.place, match=1.0)
     if (entry.context, entry.plural_form) != (segment.context, segment.plural_form):
         return translation.changed(review=True)
     return translation
-
-
-def _within_edges(target: str, source: str) -> str:
-    """With the source's whitespace at either end."""
-    return source[: len(source) - len(source.lstrip())] + target.strip() + source[len(source.rstrip()) :]
 
 
 def _with_other_codes(entry: Entry, source: str) -> str | None:
