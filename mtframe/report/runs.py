@@ -13,6 +13,7 @@ from mtframe.report.ablation_page import ablation_page
 from mtframe.report.run_page import run_page
 from mtframe.store.publishing import publishing
 from mtframe.training.executors import on_cluster
+from mtframe.training.head_start import head_start
 from mtframe.training.result import RunResult
 from mtframe.training.run import claimed, corrections_in, run_experiment
 from mtframe.training.trial import choose
@@ -22,7 +23,11 @@ from mtframe.values.workers import Workers
 def run_config(config: Config, out: Path | None, workers: Workers, cluster: str | None = None) -> RunResult:
     out = out or config.path.parent / "run"
     announce(config.task)
-    with claimed(out) as store, on_cluster(cluster, [config], store.root, workers) as workers:
+    with (
+        claimed(out) as store,
+        head_start(workers),
+        on_cluster(cluster, [config], store.root, workers) as workers,
+    ):
         return run_experiment(choose(config, store, workers, corrections_in(out)), store, out, run_page)
 
 
@@ -37,7 +42,11 @@ def ablate_config(
     """Returns what it wrote to `ablation.json`."""
     out = out or config.path.parent / "run"
     configs = [config, *(variant.config for variant in variants)]
-    with claimed(out) as store, on_cluster(cluster, configs, store.root, workers) as workers:
+    with (
+        claimed(out) as store,
+        head_start(workers),
+        on_cluster(cluster, configs, store.root, workers) as workers,
+    ):
         ablation = run_ablation(config, variants, seeds, store, workers)
         page = ablation_page(config, variants, ablation)
         with publishing(out) as publication:
