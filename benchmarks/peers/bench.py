@@ -1,5 +1,6 @@
 """What the parts share: a corpus written out for both sides, the peers' paths, and timing by the clock."""
 
+import gc
 import gzip
 import os
 import subprocess
@@ -79,6 +80,7 @@ def megabytes(*command: Any, stdin: Path) -> float:
 
 
 def timed(job: Callable[..., Any], *arguments: Any) -> float:
+    gc.collect()  # or an earlier round's system would be freed within this one
     started = time.perf_counter()
     job(*arguments)
     return time.perf_counter() - started
