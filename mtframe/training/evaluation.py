@@ -12,6 +12,8 @@ import numpy as np
 from mtframe.config.config import Config
 from mtframe.contracts.task import Findings, TestedSet
 from mtframe.corpus.data import Row
+from mtframe.formats.lines import normalize
+from mtframe.kit.markup import is_markup, spelling
 from mtframe.kit.storage import load_array, save_array
 from mtframe.registry import kinds
 from mtframe.registry.components import Component, LoadedComponent
@@ -101,7 +103,7 @@ def evaluate(
         scores |= results
         save_array(folder, f"metric-{metric.name}", statistics.astype(np.float64))
     scores["sentences"] = len(rows)
-    scores |= _unknown_words(system, [each[0] for each in translations])
+    scores |= _unknown_words(system, sources, [each[0] for each in translations])
     scores["sentences_per_second"] = round(len(rows) / seconds, 1)
     with task.plugin_class.blamed("studying a test"):
         findings = Findings()
@@ -111,8 +113,16 @@ def evaluate(
         (folder / "tables.json").write_text(json.dumps(dict(findings.tables)), "utf-8")
 
 
-def _unknown_words(system: System, translations: Sequence[Translation]) -> dict[str, Any]:
-    words = [word for translation in translations for word in translation.source_words]
+def _unknown_words(
+    system: System, sources: Sequence[str], translations: Sequence[Translation]
+) -> dict[str, Any]:
+    # Markup that the line lacks was put in by a line step, to stand for something else.
+    words = [
+        word
+        for source, translation in zip(sources, translations, strict=True)
+        for word in translation.source_words
+        if not is_markup(word) or spelling(word) in normalize(source)
+    ]
     unknown = Counter(word for word in words if word not in system.vocabulary)
     return {
         "source_words": len(words),

@@ -7,7 +7,7 @@ from mtframe import Entry
 from mtframe.formats.lines import normalize
 
 # Habits show in far less text than this.
-MOST_CHARACTERS = 600_000
+MOST_CHARACTERS = 250_000
 
 
 def examples(entries: Sequence[Entry]) -> list[tuple[str, str]]:

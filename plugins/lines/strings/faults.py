@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from mtframe import Translation
+from mtframe.formats.moses_escapes import unescape
 from mtframe.kit.markup import split_markup
 
 from .habits import Habits
@@ -36,8 +37,9 @@ class Faults(NamedTuple):
 
 
 def faults(piece: Piece, translation: Translation) -> Faults:
-    source = piece.masks.split(piece.text)
-    target = piece.masks.split(translation.text)
+    as_read = unescape if piece.habits.escapes else str
+    source = piece.masks.split(as_read(piece.text))
+    target = piece.masks.split(as_read(translation.text))
     source_text = " x ".join(source[::2])
     target_text = " x ".join(target[::2])
     return Faults(

@@ -38,6 +38,7 @@ class Habits:
     separators: dict[str, str]  # as `numbers.reformatted` takes them
     units: list[str]  # the words before which a number usually changes, as in `11月` or `20 Uhr`
     stand_ins: list[str]  # the commonest placeholders, whose grammar the models know
+    escapes: bool = False  # quotes and apostrophes are Moses's entities, which then are text and not codes
 
     @property
     def drops_stops(self) -> bool:
@@ -64,6 +65,7 @@ class Habits:
             separators=_majorities(_separators(pairs)),
             units=sorted(unit for unit, fate in changes.items() if unit and fate == "changed"),
             stand_ins=_commonest_placeholders(pairs),
+            escapes=_is_escaped(pairs),
         )
 
     def save(self, folder: Path) -> None:
@@ -148,6 +150,13 @@ def _commonest_placeholders(pairs: Pairs) -> list[str]:
         if _PLACEHOLDER.fullmatch(markup) and markup in target
     )
     return [placeholder for placeholder, count in counts.most_common(STAND_INS) if count > 1]
+
+
+def _is_escaped(pairs: Pairs) -> bool:
+    text = "\n".join(target for _, target in pairs)
+    entities = text.count("&quot;") + text.count("&apos;")
+    characters = text.count('"') + text.count("'")
+    return entities >= max(ENOUGH, STEADY * (entities + characters))
 
 
 def _without_markup(text: str) -> str:

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mtframe import Vocabulary
+from mtframe.formats.moses_escapes import unescape
 from mtframe.kit.markup import SPACE, is_markup, is_tag
 from mtframe_plugins._strings.codes import is_count, is_unnumbered, split_codes
 
 from .frames import Code, Frame
+from .habits import Habits
 from .pairing import closing, may_pair, only_looks_like_a_tag
 
 
@@ -25,10 +27,11 @@ class Masks:
     When `strict`, all that must keep its order becomes a tag, across which the search moves no word.
     """
 
-    def __init__(self, whole: str, stand_ins: Sequence[str], known: Vocabulary, strict: bool) -> None:
+    def __init__(self, whole: str, habits: Habits, known: Vocabulary, strict: bool) -> None:
         self.all: list[Mask] = []
         self._whole = whole
-        self._stand_ins = [each for each in stand_ins if each not in whole]
+        self._stand_ins = [each for each in habits.stand_ins if each not in whole]
+        self._escapes = habits.escapes
         self._known = known
         self._strict = strict
         self._count = 0
@@ -37,7 +40,7 @@ class Masks:
         """The text of a run, with a token for each of its codes and choices."""
         items = _joined_codes(items)
         codes = [item.text if isinstance(item, Code) else "" for item in items]
-        closes = closing(codes)
+        closes = closing([unescape(code) for code in codes] if self._escapes else codes)
         order_is_forced = self._strict and sum(map(_holds_unnumbered, codes)) > 1
         parts = []
         for place, item in enumerate(items):

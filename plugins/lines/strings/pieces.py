@@ -33,7 +33,7 @@ class Piece:
         self.habits = habits
         self._segment = segment
         self._known = known
-        self.masks = Masks(segment.text, habits.stand_ins, known, strict)
+        self.masks = Masks(segment.text, habits, known, strict)
         self.text = self.masks.masked(run.items)
         self._before = ""
         self.peeled: str | None = None  # the last mark, if it is put back after translating; "" for none

@@ -4,10 +4,11 @@ from collections import Counter
 from types import SimpleNamespace
 
 import pytest
-from catalogue_tools import GERMAN, without_memory
+from catalogue_tools import GERMAN, without_memory, write_catalogue
 from hypothesis import given
 from hypothesis import strategies as st
 
+import mtframe
 from mtframe import Entry, MtframeError, Segment, Translation, Vocabulary
 from mtframe_plugins.lines.strings import Strings
 
@@ -162,3 +163,33 @@ def test_a_damaged_model_is_named(tmp_path):
     (tmp_path / "habits.json").write_text("[1")
     with pytest.raises(MtframeError, match=r"habits\.json"):
         Strings().load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("source", "offered"),
+    [
+        ("How is it", ["Wie geht &apos;s", "Wie geht es"]),
+        ("&quot; Yes &quot; , he says", ["&quot; Ja , &quot; sagt er", "<g1> Ja </g2> , sagt er"]),
+    ],
+)
+def test_entities_are_text_only_in_a_corpus_that_moses_escaped(tmp_path, alone, source, offered):
+    escaped = step(tmp_path, [("It works", "So geht &apos;s")] * 5)
+    shown = []
+
+    def inner(segments, count):
+        shown.extend(each.text for each in segments)
+        return offering(*offered)(segments, count)
+
+    assert escaped.translate([Segment(source)], 1, inner)[0][0].text == offered[0]
+    assert shown == [source]
+    assert alone.translate([Segment(source)], 1, inner)[0][0].text != offered[0]
+
+
+def test_what_stands_in_for_a_code_is_not_reported_as_an_unknown_word(tmp_path):
+    write_catalogue(tmp_path / "test.po", [("Copy `list` and {name} quux", "x")])
+    train = str(write_catalogue(tmp_path / "old.po", GERMAN))
+    data = {"source": "en", "target": "de", "train": train, "test": str(tmp_path / "test.po")}
+    run = mtframe.run({"data": data, "preset": "fast"}, tmp_path / "run", jobs=1)
+    unknown = set(run.test["test"]["commonest_unknown_words"])
+    assert "quux" in unknown
+    assert unknown <= {"quux", "{name}"}
